@@ -1,0 +1,16 @@
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src -I$(srcdir)/tests \
+	$(SNDFILE_CFLAGS) $(SAMPLERATE_CFLAGS) $(CJSON_CFLAGS) $(CHECK_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -Wall -Wextra
+PACKAGE_LIBS = $(SNDFILE_LIBS) $(SAMPLERATE_LIBS) $(CJSON_LIBS)
+LDADD = tests/libsupport.a libgranum.a $(PACKAGE_LIBS) $(CHECK_LIBS)
+
+# One internal library serves the program and the tests. Each folder lists its own files.
+noinst_LIBRARIES = libgranum.a
+libgranum_a_SOURCES =
+EXTRA_DIST =
+
+include src/base/local.mk
+include src/numeric/local.mk
+include src/grain/local.mk
+include src/score/local.mk
+include tests/local.mk

@@ -1,0 +1,31 @@
+AC_PREREQ([2.69])
+AC_INIT([granum], [1.0.0])
+AC_CONFIG_SRCDIR([src/base/arena.c])
+AC_CONFIG_AUX_DIR([.aux])
+AC_CONFIG_HEADERS([src/config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
+AM_SILENT_RULES([yes])
+AC_CANONICAL_HOST
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SUBST([ARFLAGS], [cr])
+AC_DEFUN([GRANUM_NEED], [AC_MSG_ERROR([$1 is missing; on Debian, install $2 or run ./quickstart])])
+
+AC_SEARCH_LIBS([sqrt], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread], [], [GRANUM_NEED([POSIX threads], [libc6-dev])])
+AC_SEARCH_LIBS([argp_parse], [argp], [], [GRANUM_NEED([argp], [libc6-dev])])
+PKG_CHECK_MODULES([SNDFILE], [sndfile >= 1.0.28], [], [GRANUM_NEED([libsndfile], [libsndfile1-dev])])
+PKG_CHECK_MODULES([SAMPLERATE], [samplerate], [], [GRANUM_NEED([libsamplerate], [libsamplerate0-dev])])
+PKG_CHECK_MODULES([CJSON], [libcjson >= 1.7.13], [], [GRANUM_NEED([cJSON], [libcjson-dev])])
+PKG_CHECK_MODULES([CHECK], [check >= 0.12], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
+
+# The same bytes everywhere: no fused multiply-add, whatever the user's CFLAGS say, so these come
+# after them. gcc's vectoriser fuses even under -ffp-contract=off; the kernels do not need it.
+CFLAGS="$CFLAGS -fno-fast-math -ffp-contract=off -fno-tree-vectorize -fno-tree-slp-vectorize -fno-math-errno"
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,64 @@
+/* Many allocations with one lifetime. */
+#include "base/arena.h"
+
+#include <stdalign.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { SHARED_BLOCK_BYTES = 1 << 16, LARGEST_SHARED_BYTES = 1 << 13 };
+
+void *arena_adopt(struct arena *arena, void *block)
+{
+    arena->blocks = memory_grow(arena->blocks, &arena->block_capacity, arena->block_count + 1,
+                                sizeof *arena->blocks);
+    arena->blocks[arena->block_count++] = block;
+    return block;
+}
+
+void *arena_new(struct arena *arena, size_t count, size_t size)
+{
+    const size_t unit = alignof(max_align_t);
+    const size_t wanted = memory_bytes(count, size);
+    const size_t bytes = wanted == 0 ? unit : (wanted + unit - 1) / unit * unit;
+    if (bytes > LARGEST_SHARED_BYTES) {
+        return arena_adopt(arena, memory_new(bytes, 1));
+    }
+    if (arena->next == NULL || bytes > arena->left) {
+        arena->next = arena_adopt(arena, memory_new(SHARED_BLOCK_BYTES, 1));
+        arena->left = SHARED_BLOCK_BYTES;
+    }
+    void *room = arena->next;
+    arena->next += bytes;
+    arena->left -= bytes;
+    return room;
+}
+
+void *arena_grow(struct arena *arena, void *items, size_t *capacity, size_t needed, size_t size)
+{
+    if (items != NULL && needed <= *capacity) {
+        return items;
+    }
+    const size_t grown = needed > 2 * *capacity ? needed : 2 * *capacity;
+    void *room = arena_new(arena, grown, size);
+    if (items != NULL) {
+        memcpy(room, items, *capacity * size);
+    }
+    *capacity = grown;
+    return room;
+}
+
+char *arena_string(struct arena *arena, const char *text, size_t length)
+{
+    return memcpy(arena_new(arena, length + 1, 1), text, length);
+}
+
+void arena_free(struct arena *arena)
+{
+    for (size_t i = 0; i < arena->block_count; i++) {
+        free(arena->blocks[i]);
+    }
+    free(arena->blocks);
+    *arena = (struct arena){0};
+}

@@ -1,0 +1,68 @@
+/* Errors and warnings, collected with their places for the command line to print. */
+#ifndef GRANUM_BASE_DIAGNOSTICS_H
+#define GRANUM_BASE_DIAGNOSTICS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A file's contents as UTF-8 with LF line ends, terminated by the only NUL in it. */
+struct text {
+    const char *path; /* As messages show it. */
+    const char *bytes;
+    size_t length;
+};
+
+/* A byte of a text. With no text, the message is about the run as a whole. */
+struct location {
+    const struct text *text;
+    size_t offset;
+};
+
+#define NOWHERE ((struct location){NULL, 0})
+
+enum severity { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR };
+
+/* Owns its strings, so it outlives the text that it came from. They hold no control characters. */
+struct diagnostic {
+    enum severity severity;
+    char *path; /* NULL when there is no place. */
+    size_t offset;
+    size_t line;
+    size_t column; /* In characters, from 1. */
+    char *message;
+    char *excerpt; /* The line, or the part of a long line around the place. */
+    size_t caret;  /* Characters of the excerpt before the place. */
+};
+
+enum { DIAGNOSTICS_KEPT = 200 }; /* Of each severity. Later ones are only counted. */
+
+/* A zeroed list is empty and ready. One thread uses it at a time. A message that repeats an
+ * earlier one at the same place is dropped. */
+struct diagnostics {
+    struct diagnostic *items;
+    size_t count;
+    size_t capacity;
+    size_t errors;
+    size_t warnings;
+    size_t notes;
+    size_t failures; /* Calls to diagnose_error(), repeats included. */
+};
+
+__attribute__((format(printf, 4, 5))) void diagnose(struct diagnostics *list,
+                                                    enum severity severity, struct location where,
+                                                    const char *format, ...);
+
+static inline bool diagnosed_failure(void)
+{
+    return false;
+}
+
+/* A message says what is wrong, then what to write instead. diagnose_error() is false, so that a
+ * failing function can return it; it is a macro so that static analysis sees this too. */
+#define diagnose_error(list, ...) (diagnose(list, SEVERITY_ERROR, __VA_ARGS__), diagnosed_failure())
+#define diagnose_warning(list, ...) diagnose(list, SEVERITY_WARNING, __VA_ARGS__)
+#define diagnose_note(list, ...) diagnose(list, SEVERITY_NOTE, __VA_ARGS__)
+
+void diagnostics_free(struct diagnostics *list);
+
+#endif

@@ -1,0 +1,28 @@
+/* Every limit that input can meet. doc/limits.md states them for users. */
+#ifndef GRANUM_BASE_LIMITS_H
+#define GRANUM_BASE_LIMITS_H
+
+enum {
+    LIMIT_SCORE_BYTES = 16 << 20,
+    LIMIT_LIST_BYTES = 1 << 30,  /* A grain list or a recorded gesture. */
+    LIMIT_NESTING = 64,          /* Brackets, parentheses, includes, macros, loops. */
+    LIMIT_VALUE_DEPTH = 256,     /* Levels of one value, with the names that it uses written out. */
+    LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
+    LIMIT_TABLE_POINTS = (1 << 24) + 1,
+    LIMIT_PARTIALS = 4096,
+    LIMIT_CHANNELS = 256,
+    LIMIT_AMBISONIC_ORDER = 7,
+    LIMIT_LOWEST_RATE_HZ = 1000,
+    LIMIT_HIGHEST_RATE_HZ = 384000,
+    LIMIT_PIECE_SECONDS = 7 * 24 * 3600,
+    LIMIT_GRAIN_SECONDS = 3600,
+    LIMIT_LINE_SECONDS = 600,
+    LIMIT_DENSITY = 10000000, /* Grains a second in one cloud. */
+    LIMIT_VOICES = 100000,
+    LIMIT_GRAINS_AT_ONCE = 1000000,
+    LIMIT_SPEED = 256,
+    LIMIT_READ_RATIO = 4096, /* Frames of a file that pass in one frame of output. */
+    LIMIT_THREADS = 256,
+};
+
+#endif

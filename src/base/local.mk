@@ -1,0 +1,11 @@
+libgranum_a_SOURCES += \
+	src/base/arena.c src/base/arena.h \
+	src/base/decimal.c src/base/decimal.h \
+	src/base/diagnostics.c src/base/diagnostics.h \
+	src/base/heap.c src/base/heap.h \
+	src/base/limits.h \
+	src/base/memory.c src/base/memory.h \
+	src/base/names.c src/base/names.h \
+	src/base/path.c src/base/path.h \
+	src/base/text.c src/base/text.h \
+	src/base/utf8.c src/base/utf8.h

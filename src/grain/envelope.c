@@ -1,0 +1,167 @@
+/* Envelopes as data. */
+#include "grain/envelope.h"
+
+#include <math.h>
+
+#include "numeric/portable.h"
+
+struct segment segment_of_ramp(struct ramp ramp, double end, double from, double to)
+{
+    switch (ramp.kind) {
+    case RAMP_STEP:
+        return (struct segment){SEGMENT_LINE, end, from, from, 0};
+    case RAMP_COSINE:
+        return (struct segment){SEGMENT_COSINE, end, from, to, 0.5};
+    case RAMP_EXP:
+        return (struct segment){SEGMENT_CURVE, end, from, to, portable_log(to / from)};
+    case RAMP_CURVED:
+        return (struct segment){SEGMENT_CURVE, end, from, to, ramp.curvature};
+    default:
+        return (struct segment){SEGMENT_LINE, end, from, to, 0};
+    }
+}
+
+size_t envelope_trace_plateau(enum segment_shape sides, double rise, double fall,
+                              struct segment *segments)
+{
+    const double excess = greater(rise + fall, 1);
+    segments[0] = (struct segment){sides, rise / excess, 0, 1, 0.5};
+    segments[1] =
+        (struct segment){SEGMENT_LINE, greater(1 - fall / excess, rise / excess), 1, 1, 0};
+    segments[2] = (struct segment){sides, 1, 1, 0, 0.5};
+    return 3;
+}
+
+static size_t trace_whole(enum segment_shape shape, double bend, struct segment *segments)
+{
+    segments[0] = (struct segment){shape, 1, 0, 1, bend};
+    return 1;
+}
+
+static size_t trace_hann(const double *value, struct segment *segments)
+{
+    (void)value;
+    return trace_whole(SEGMENT_COSINE, 1, segments);
+}
+
+static size_t trace_gaussian(const double *value, struct segment *segments)
+{
+    return trace_whole(SEGMENT_GAUSSIAN, value[PARAMETER_WIDTH], segments);
+}
+
+static size_t trace_parabolic(const double *value, struct segment *segments)
+{
+    (void)value;
+    return trace_whole(SEGMENT_PARABOLA, 0, segments);
+}
+
+static size_t trace_table(const double *value, struct segment *segments)
+{
+    (void)value;
+    return trace_whole(SEGMENT_TABLE, 0, segments);
+}
+
+static size_t trace_triangle(const double *value, struct segment *segments)
+{
+    (void)value;
+    return envelope_trace_plateau(SEGMENT_LINE, 0.5, 0.5, segments);
+}
+
+static size_t trace_trapezoid(const double *value, struct segment *segments)
+{
+    return envelope_trace_plateau(SEGMENT_LINE, value[PARAMETER_ATTACK], value[PARAMETER_RELEASE],
+                                  segments);
+}
+
+static size_t trace_bell(const double *value, struct segment *segments)
+{
+    return envelope_trace_plateau(SEGMENT_COSINE, value[PARAMETER_ATTACK], value[PARAMETER_RELEASE],
+                                  segments);
+}
+
+static size_t trace_none(const double *value, struct segment *segments)
+{
+    (void)value;
+    segments[0] = (struct segment){SEGMENT_LINE, 1, 1, 1, 0};
+    return 1;
+}
+
+static size_t trace_expodec(const double *value, struct segment *segments)
+{
+    segments[0] = (struct segment){SEGMENT_COSINE, value[PARAMETER_ATTACK], 0, 1, 0.5};
+    segments[1] = (struct segment){SEGMENT_CURVE, 1, 1, 0, portable_log(value[PARAMETER_DEPTH])};
+    return 2;
+}
+
+static size_t trace_rexpodec(const double *value, struct segment *segments)
+{
+    segments[0] = (struct segment){SEGMENT_CURVE, 1 - value[PARAMETER_RELEASE], 0, 1,
+                                   -portable_log(value[PARAMETER_DEPTH])};
+    segments[1] = (struct segment){SEGMENT_COSINE, 1, 1, 0, 0.5};
+    return 2;
+}
+
+static size_t trace_adsr(const double *value, struct segment *segments)
+{
+    const double onset = value[PARAMETER_ATTACK] + value[PARAMETER_DECAY];
+    const double excess = greater(onset + value[PARAMETER_RELEASE], 1);
+    const double held = greater(1 - value[PARAMETER_RELEASE] / excess, onset / excess);
+    const double level = value[PARAMETER_SUSTAIN];
+    segments[0] = (struct segment){SEGMENT_LINE, value[PARAMETER_ATTACK] / excess, 0, 1, 0};
+    segments[1] = (struct segment){SEGMENT_LINE, onset / excess, 1, level, 0};
+    segments[2] = (struct segment){SEGMENT_LINE, held, level, level, 0};
+    segments[3] = (struct segment){SEGMENT_LINE, 1, level, 0, 0};
+    return 4;
+}
+
+/* The times are absolute, since the end of a GSC4 note cuts its last grain without reshaping it. */
+static size_t trace_stairs(const double *value, struct segment *segments)
+{
+    const double duration = value[PARAMETER_DURATION];
+    const double ramp = value[PARAMETER_RAMP];
+    const double held = ramp + value[PARAMETER_PLATEAU];
+    segments[0] = (struct segment){SEGMENT_STAIRS, ramp / duration, 0, 1, value[PARAMETER_STAIR]};
+    segments[1] = (struct segment){SEGMENT_LINE, held / duration, 1, 1, 0};
+    segments[2] =
+        (struct segment){SEGMENT_STAIRS, (held + ramp) / duration, 1, 0, value[PARAMETER_STAIR]};
+    segments[3] = (struct segment){SEGMENT_LINE, greater(segments[2].end, 1), 0, 0, 0};
+    return 4;
+}
+
+#define SIDES (PARAMETER_OF(ATTACK) | PARAMETER_OF(RELEASE))
+
+const struct envelope_kind ENVELOPE_KINDS[ENVELOPE_COUNT] = {
+    [ENVELOPE_HANN] = {"hann", 0, {{0}}, trace_hann},
+    [ENVELOPE_GAUSSIAN] = {"gaussian", PARAMETER_OF(WIDTH), {{0}}, trace_gaussian},
+    [ENVELOPE_THIN_GAUSSIAN] = {"thin-gaussian",
+                                PARAMETER_OF(WIDTH),
+                                {{PARAMETER_WIDTH, 0.075}},
+                                trace_gaussian},
+    [ENVELOPE_FAT_GAUSSIAN] = {"fat-gaussian",
+                               PARAMETER_OF(WIDTH),
+                               {{PARAMETER_WIDTH, 0.3}},
+                               trace_gaussian},
+    [ENVELOPE_PARABOLIC] = {"parabolic", 0, {{0}}, trace_parabolic},
+    [ENVELOPE_TRIANGLE] = {"triangle", 0, {{0}}, trace_triangle},
+    [ENVELOPE_TRAPEZOID] = {"trapezoid", SIDES, {{0}}, trace_trapezoid},
+    [ENVELOPE_BELL] = {"bell", SIDES, {{0}}, trace_bell},
+    [ENVELOPE_EXPODEC] = {"expodec",
+                          PARAMETER_OF(ATTACK) | PARAMETER_OF(DEPTH),
+                          {{PARAMETER_ATTACK, 0.02}},
+                          trace_expodec},
+    [ENVELOPE_REXPODEC] = {"rexpodec",
+                           PARAMETER_OF(RELEASE) | PARAMETER_OF(DEPTH),
+                           {{PARAMETER_RELEASE, 0.02}},
+                           trace_rexpodec},
+    [ENVELOPE_ADSR] = {"adsr",
+                       SIDES | PARAMETER_OF(DECAY) | PARAMETER_OF(SUSTAIN),
+                       {{PARAMETER_ATTACK, 0.1}},
+                       trace_adsr},
+    [ENVELOPE_NONE] = {"none", 0, {{0}}, trace_none},
+    [ENVELOPE_STAIRS] = {"stairs",
+                         PARAMETER_OF(RAMP) | PARAMETER_OF(PLATEAU) | PARAMETER_OF(STAIR),
+                         {{0}},
+                         trace_stairs},
+    [ENVELOPE_BREAKPOINTS] = {"breakpoints", 0, {{0}}, NULL},
+    [ENVELOPE_TABLE] = {"gen", 0, {{0}}, trace_table},
+};

@@ -1,0 +1,81 @@
+/* Envelopes as data. Each kind is one row of ENVELOPE_KINDS and traces itself as a few segments,
+ * which is all that the renderer knows of it. */
+#ifndef GRANUM_GRAIN_ENVELOPE_H
+#define GRANUM_GRAIN_ENVELOPE_H
+
+#include <stddef.h>
+
+#include "grain/parameter.h"
+#include "numeric/ramp.h"
+#include "numeric/samples.h"
+
+enum envelope_id {
+    ENVELOPE_HANN,
+    ENVELOPE_GAUSSIAN,
+    ENVELOPE_THIN_GAUSSIAN,
+    ENVELOPE_FAT_GAUSSIAN,
+    ENVELOPE_PARABOLIC,
+    ENVELOPE_TRIANGLE,
+    ENVELOPE_TRAPEZOID,
+    ENVELOPE_BELL,
+    ENVELOPE_EXPODEC,
+    ENVELOPE_REXPODEC,
+    ENVELOPE_ADSR,
+    ENVELOPE_NONE,
+    ENVELOPE_STAIRS, /* GSC4's trapezoid, which holds its level through each control period. */
+    ENVELOPE_BREAKPOINTS,
+    ENVELOPE_TABLE,
+    ENVELOPE_COUNT
+};
+
+/* How a segment goes from `from` to `to`, as f runs from 0 to 1. */
+enum segment_shape {
+    SEGMENT_LINE,
+    SEGMENT_COSINE,   /* sin^2(pi bend f): a bend of 1/2 arrives, and 1 goes there and back. */
+    SEGMENT_CURVE,    /* (e^(bend f) - 1) / (e^bend - 1) */
+    SEGMENT_PARABOLA, /* There and back: 4 f (1 - f). */
+    SEGMENT_GAUSSIAN, /* There and back, with a deviation of `bend`, lowered to start at `from`. */
+    SEGMENT_STAIRS,   /* A line that holds its level for `bend` seconds at a time. */
+    SEGMENT_TABLE,    /* The envelope's table. */
+    SEGMENT_SHAPES
+};
+
+/* A segment starts where the one before it ends. Those that outlast the grain are cut short. */
+struct segment {
+    enum segment_shape shape;
+    double end; /* A fraction of the grain's duration. */
+    double from;
+    double to;
+    double bend;
+};
+
+enum { MOST_TRACED_SEGMENTS = 4 };
+
+struct envelope_kind {
+    const char *name;
+    parameter_set parameters;
+    struct parameter_default defaults[MOST_DEFAULTS];
+    /* Writes the segments for a grain's values, and returns their number. NULL for a kind whose
+     * segments are in the envelope. */
+    size_t (*trace)(const double *value, struct segment *segments);
+};
+
+extern const struct envelope_kind ENVELOPE_KINDS[ENVELOPE_COUNT];
+
+struct envelope {
+    enum envelope_id kind;
+    const char *label; /* Its name in grain lists, unique within its cloud. */
+    const struct segment *segments;
+    size_t segment_count;
+    const struct samples *table; /* The grain runs from its first point to its last. */
+};
+
+/* The segment that a curve's ramp draws. */
+struct segment segment_of_ramp(struct ramp ramp, double end, double from, double to);
+
+/* A rise, a plateau at 1 and a fall, with straight or cosine sides. A rise and a fall that do not
+ * fit are shortened in proportion. Returns the number of segments. */
+size_t envelope_trace_plateau(enum segment_shape sides, double rise, double fall,
+                              struct segment *segments);
+
+#endif

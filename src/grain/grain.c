@@ -1,0 +1,47 @@
+/* The grain record and streams of them. */
+#include "grain/grain.h"
+
+enum { GRAINS_PER_READ = 64 };
+
+void grain_init(struct grain *grain)
+{
+    *grain = (struct grain){0};
+    for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+        grain->value[id] = PARAMETERS[id].fallback;
+    }
+}
+
+void grain_stream_close(struct grain_stream *stream)
+{
+    if (stream->close != NULL) {
+        stream->close(stream->context);
+    }
+    *stream = (struct grain_stream){0};
+}
+
+bool grain_stream_each(const struct grain_stream *stream,
+                       bool (*visit)(void *context, const struct grain *grain), void *context)
+{
+    struct grain grains[GRAINS_PER_READ];
+    for (size_t count = GRAINS_PER_READ; count == GRAINS_PER_READ;) {
+        if (!stream->read(stream->context, __builtin_inf(), grains, GRAINS_PER_READ, &count)) {
+            return false;
+        }
+        for (size_t i = 0; i < count; i++) {
+            if (!visit(context, &grains[i])) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+bool control_fill(const struct control *control, size_t thread, int64_t first_frame, size_t count,
+                  float *values)
+{
+    if (control->fill == NULL) {
+        values[0] = control->constant;
+        return false;
+    }
+    return control->fill(control->context, thread, first_frame, count, values);
+}

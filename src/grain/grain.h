@@ -1,0 +1,67 @@
+/* The grain record, which is all that passes from a score to the renderer, and streams of them. */
+#ifndef GRANUM_GRAIN_GRAIN_H
+#define GRANUM_GRAIN_GRAIN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "grain/parameter.h"
+
+/* One row of a grain list. Every value is finite and within its parameter's bounds. */
+struct grain {
+    double onset_seconds; /* From the start of the file. */
+    size_t cloud;
+    double value[GRAIN_PARAMETERS];
+};
+
+/* Gives every parameter its default. */
+void grain_init(struct grain *grain);
+
+static inline double grain_end_seconds(const struct grain *grain)
+{
+    return grain->onset_seconds + grain->value[PARAMETER_DURATION];
+}
+
+/* The first frame at or after a time. A time within a millionth of a frame of one counts as on it,
+ * so that frame / rate leads back to the frame despite its rounding. */
+static inline int64_t frame_at(double seconds, double rate_hz)
+{
+    const double position = seconds * rate_hz * (1 - 0x1p-51) - 1e-6;
+    const int64_t whole = (int64_t)position;
+    return whole + ((double)whole < position);
+}
+
+/* Grains in list order: by onset, then by cloud. One thread reads at a time. */
+struct grain_stream {
+    /* Writes the next grains whose onsets are before `before_seconds`, and sets `*count`, which is
+     * less than `capacity` only when there are no more of those. Returns false after an error,
+     * which it has added to the diagnostics that it was opened with. */
+    bool (*read)(void *context, double before_seconds, struct grain *grains, size_t capacity,
+                 size_t *count);
+    void (*close)(void *context);
+    void *context;
+};
+
+/* Safe on a zeroed stream. */
+void grain_stream_close(struct grain_stream *stream);
+
+/* Calls `visit` for each grain left in the stream, and stops if it returns false. Returns whether
+ * the stream ended without an error or a stop. */
+bool grain_stream_each(const struct grain_stream *stream,
+                       bool (*visit)(void *context, const struct grain *grain), void *context);
+
+/* Something that varies from frame to frame: the mix's gain, or a delay line's feedback. With no
+ * `fill`, it is `constant`. */
+struct control {
+    /* Writes `count` frames and returns true, or only values[0] and false if all are the same.
+     * Threads may call it at once, each with a `thread` number of its own. */
+    bool (*fill)(void *context, size_t thread, int64_t first_frame, size_t count, float *values);
+    void *context;
+    float constant;
+};
+
+bool control_fill(const struct control *control, size_t thread, int64_t first_frame, size_t count,
+                  float *values);
+
+#endif

@@ -1,0 +1,35 @@
+/* What the output's channels are: speakers in known directions, or an ambisonic field. */
+#ifndef GRANUM_GRAIN_LAYOUT_H
+#define GRANUM_GRAIN_LAYOUT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/diagnostics.h"
+#include "base/limits.h"
+
+enum layout_kind { LAYOUT_MONO, LAYOUT_STEREO, LAYOUT_SPEAKERS, LAYOUT_AMBIX };
+
+struct speaker {
+    double azimuth_degrees;   /* 0 is ahead, and positive is left. */
+    double elevation_degrees; /* Positive is up. */
+    bool subwoofer;           /* Only a grain's `channel` reaches it. */
+};
+
+struct layout {
+    enum layout_kind kind;
+    char name[16];
+    size_t channels;
+    uint32_t channel_mask; /* WAV's speaker positions, or 0 where they do not apply. */
+    struct speaker speaker[LIMIT_CHANNELS];
+};
+
+/* mono, stereo, quad, 5.1, 7.1, ring:N or ambix:ORDER. */
+bool layout_from_name(struct layout *layout, const char *name, struct location where,
+                      struct diagnostics *diagnostics);
+
+/* The unit vector towards a direction: x is ahead, y is left and z is up. */
+void direction_vector(double azimuth_degrees, double elevation_degrees, double vector[3]);
+
+#endif

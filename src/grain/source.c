@@ -1,0 +1,35 @@
+/* Sources as data. */
+#include "grain/source.h"
+
+#define PITCHED (PARAMETER_OF(FREQUENCY) | PARAMETER_OF(PHASE) | PARAMETER_OF(GLISSANDO))
+#define PLAYED (PARAMETER_OF(SPEED) | PARAMETER_OF(GLISSANDO))
+#define MODULATED (PARAMETER_OF(RATIO) | PARAMETER_OF(INDEX) | PARAMETER_OF(INDEX_ENVELOPE))
+#define FORMANT                                                                                    \
+    (PARAMETER_OF(RISE) | PARAMETER_OF(FOF_DECAY) | PARAMETER_OF(OCTAVIATION) |                    \
+     PARAMETER_OF(PHASE) | PARAMETER_OF(GLISSANDO))
+#define SUNG (PARAMETER_OF(VOWEL) | PARAMETER_OF(REGISTER) | PARAMETER_OF(BANDWIDTH_FACTOR))
+
+const struct source_kind SOURCE_KINDS[SOURCE_COUNT] = {
+    [SOURCE_SINE] = {"sine", PITCHED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_SAW] = {"saw", PITCHED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_SQUARE] = {"square", PITCHED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_TRIANGLE] = {"triangle", PITCHED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_NOISE] = {"noise", PARAMETER_OF(NOISE_SEED), {{0}}, ENVELOPE_HANN},
+    [SOURCE_FM] = {"fm", PITCHED | MODULATED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_FOF] = {"fof",
+                    FORMANT | PITCHED | PARAMETER_OF(BANDWIDTH),
+                    {{PARAMETER_DURATION, 0.02}},
+                    ENVELOPE_NONE},
+    [SOURCE_VOWEL] = {"vowel", FORMANT | SUNG, {{PARAMETER_DURATION, 0.02}}, ENVELOPE_NONE},
+    [SOURCE_PULSE] = {"pulse",
+                      PITCHED | PARAMETER_OF(HARMONICS) | PARAMETER_OF(CHROMA),
+                      {{0}},
+                      ENVELOPE_HANN},
+    [SOURCE_PULSAR] = {"pulsar", PITCHED | PARAMETER_OF(CYCLES), {{0}}, ENVELOPE_HANN},
+    [SOURCE_PARTIALS] = {"partials", PITCHED, {{0}}, ENVELOPE_HANN},
+    [SOURCE_FILE] = {"file", PLAYED | PARAMETER_OF(POSITION), {{0}}, ENVELOPE_HANN},
+    [SOURCE_LINE] = {"line", PLAYED | PARAMETER_OF(DELAY), {{0}}, ENVELOPE_HANN},
+    [SOURCE_TABLE] = {"gen", PITCHED, {{0}}, ENVELOPE_HANN},
+};
+
+const char *const QUALITY_NAMES[] = {"linear", "cubic", "sinc", NULL};

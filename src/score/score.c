@@ -1,0 +1,113 @@
+/* The model of a score. */
+#include "score/score.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum { DEFAULT_RATE_HZ = 48000 };
+
+void score_init(struct score *score)
+{
+    *score =
+        (struct score){.rate_hz = DEFAULT_RATE_HZ, .quality = QUALITY_SINC, .length_seconds = -1};
+    (void)layout_from_name(&score->layout, "stereo", NOWHERE, NULL);
+}
+
+void score_free(struct score *score)
+{
+    arena_free(&score->arena);
+}
+
+struct cloud *score_add_cloud(struct score *score, const char *name, struct location where)
+{
+    size_t taken = 0;
+    if (name_map_find(&score->cloud_names, name, &taken)) {
+        return NULL;
+    }
+    name_map_set(&score->cloud_names, &score->arena, name, score->cloud_count);
+    score->clouds = arena_grow(&score->arena, score->clouds, &score->cloud_capacity,
+                               score->cloud_count + 1, sizeof *score->clouds);
+    struct cloud *cloud = &score->clouds[score->cloud_count++];
+    *cloud = (struct cloud){.name = name, .where = where};
+    return cloud;
+}
+
+/* Extends the range by the item at `index`, and returns a label that is new to the range. */
+static const char *enrol(struct score *score, struct index_range *range, const char *family,
+                         size_t index, const char *label)
+{
+    range->first = range->count++ == 0 ? index : range->first;
+    const char *key =
+        arena_adopt(&score->arena, memory_format("%s %zu %s", family, range->first, label));
+    size_t uses = 0;
+    (void)name_map_find(&score->label_uses, key, &uses);
+    name_map_set(&score->label_uses, &score->arena, key, uses + 1);
+    return uses == 0 ? label : arena_adopt(&score->arena, memory_format("%s#%zu", label, uses + 1));
+}
+
+size_t score_add_source(struct score *score, struct cloud *cloud, struct source source)
+{
+    if (cloud != NULL) {
+        source.label = enrol(score, &cloud->sources, "source", score->source_count, source.label);
+        cloud->given |= SOURCE_KINDS[source.kind].parameters & ~SOURCE_DEPENDENT;
+    }
+    score->sources = arena_grow(&score->arena, score->sources, &score->source_capacity,
+                                score->source_count + 1, sizeof source);
+    score->sources[score->source_count] = source;
+    return score->source_count++;
+}
+
+size_t score_add_envelope(struct score *score, struct cloud *cloud, struct envelope envelope)
+{
+    if (cloud != NULL) {
+        envelope.label =
+            enrol(score, &cloud->envelopes, "envelope", score->envelope_count, envelope.label);
+        cloud->given |= ENVELOPE_KINDS[envelope.kind].parameters;
+    }
+    score->envelopes = arena_grow(&score->arena, score->envelopes, &score->envelope_capacity,
+                                  score->envelope_count + 1, sizeof envelope);
+    score->envelopes[score->envelope_count] = envelope;
+    return score->envelope_count++;
+}
+
+struct material *score_add_material(struct score *score)
+{
+    struct material *material = arena_new(&score->arena, 1, sizeof *material);
+    material->id = score->material_count++;
+    return material;
+}
+
+void score_add_input(struct score *score, const char *path)
+{
+    size_t index = 0;
+    if (name_map_find(&score->input_names, path, &index)) {
+        return;
+    }
+    const char *copy = arena_string(&score->arena, path, strlen(path));
+    name_map_set(&score->input_names, &score->arena, copy, score->input_count);
+    score->inputs = arena_grow(&score->arena, score->inputs, &score->input_capacity,
+                               score->input_count + 1, sizeof *score->inputs);
+    score->inputs[score->input_count++] = copy;
+}
+
+const struct value *score_slot(const struct score *score, const struct cloud *cloud, size_t slot)
+{
+    return slot < PARAMETER_COUNT ? cloud->value[slot]
+                                  : score->defines[slot - PARAMETER_COUNT].value;
+}
+
+const char *score_slot_name(const struct score *score, size_t slot)
+{
+    return slot < PARAMETER_COUNT ? PARAMETERS[slot].name
+                                  : score->defines[slot - PARAMETER_COUNT].name;
+}
+
+parameter_set score_columns(const struct score *score)
+{
+    parameter_set columns = PARAMETER_BIT(CORE_PARAMETERS) - 1;
+    for (size_t i = 0; i < score->cloud_count; i++) {
+        columns |= score->clouds[i].given;
+    }
+    return columns & (PARAMETER_BIT(GRAIN_PARAMETERS) - 1);
+}

@@ -1,0 +1,116 @@
+/* The model of a score, whichever syntax it was written in. Everything lives in its arena. After
+ * it is read, threads may share it. */
+#ifndef GRANUM_SCORE_SCORE_H
+#define GRANUM_SCORE_SCORE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/names.h"
+#include "grain/envelope.h"
+#include "grain/layout.h"
+#include "grain/parameter.h"
+#include "grain/source.h"
+#include "score/value.h"
+
+/* A run of the score's sources or envelopes. */
+struct index_range {
+    size_t first;
+    size_t count;
+};
+
+struct cloud {
+    const char *name; /* Its position, counted from 1, if the score gives none. */
+    struct location where;
+    double start_seconds;
+    double length_seconds;
+    enum parameter_id timing; /* PARAMETER_DENSITY, _RATE, _INTERONSET or _GAP. */
+    bool defers;              /* At its polyphony, a grain waits and is not dropped. */
+    struct index_range sources;
+    struct index_range envelopes;
+    parameter_set given; /* Those that the score writes, or that its sources and envelopes read. */
+    const struct value *value[PARAMETER_COUNT]; /* NULL stands for the parameter's default. */
+};
+
+struct define {
+    const char *name;
+    const struct value *value; /* NULL if it is a source, an envelope or a file name. */
+};
+
+/* What drives a delay line, as values over its cloud. */
+struct line_controls {
+    size_t source;
+    size_t cloud;
+    const struct value *feedback;
+    const struct value *freeze;
+};
+
+struct limiter_settings {
+    double ceiling; /* 0 for no limiter. */
+    double lookahead_seconds;
+    double release_seconds;
+};
+
+struct score {
+    struct arena arena;
+    struct location where;
+    uint64_t seed;
+    int rate_hz;
+    struct layout layout;
+    enum quality quality;
+    double length_seconds;    /* Negative if the clouds and grains decide it. */
+    const struct value *gain; /* Of the mix, over the whole file; NULL for none. */
+    struct limiter_settings limiter;
+    bool dither;
+
+    struct cloud *clouds;
+    size_t cloud_count;
+    size_t cloud_capacity;
+    struct name_map cloud_names;
+    struct define *defines;
+    size_t define_count;
+    struct source *sources;
+    size_t source_count;
+    size_t source_capacity;
+    struct envelope *envelopes;
+    size_t envelope_count;
+    size_t envelope_capacity;
+    struct line_controls *lines;
+    size_t line_count;
+    size_t line_capacity;
+    size_t material_count;
+    struct name_map label_uses;
+
+    /* Every file that was read for it, once each, the score first. */
+    const char **inputs;
+    size_t input_count;
+    size_t input_capacity;
+    struct name_map input_names;
+};
+
+/* An empty score with the format's defaults. */
+void score_init(struct score *score);
+void score_free(struct score *score);
+
+/* Adds an empty cloud, or returns NULL if the name is taken. The pointer holds until the next. */
+struct cloud *score_add_cloud(struct score *score, const char *name, struct location where);
+
+/* These add a copy to the score and to `cloud`, and return its index. A cloud's sources, and its
+ * envelopes, must be added together. A label that the cloud already has gets "#2", "#3" and so on.
+ * `cloud` is NULL for one that only a grain list uses. */
+size_t score_add_source(struct score *score, struct cloud *cloud, struct source source);
+size_t score_add_envelope(struct score *score, struct cloud *cloud, struct envelope envelope);
+
+struct material *score_add_material(struct score *score);
+void score_add_input(struct score *score, const char *path);
+
+/* What a slot stands for in a cloud; NULL for a parameter that is left to its default. */
+const struct value *score_slot(const struct score *score, const struct cloud *cloud, size_t slot);
+const char *score_slot_name(const struct score *score, size_t slot);
+
+/* The columns of the score's grain list. */
+parameter_set score_columns(const struct score *score);
+
+#endif

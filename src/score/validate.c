@@ -1,0 +1,143 @@
+/* The checks that need a whole cloud. */
+#include "score/validate.h"
+
+#include <math.h>
+
+#include "base/limits.h"
+#include "score/analysis.h"
+
+#define TIMINGS                                                                                    \
+    (PARAMETER_OF(DENSITY) | PARAMETER_OF(RATE) | PARAMETER_OF(INTERONSET) | PARAMETER_OF(GAP))
+
+static enum parameter_id first_of(parameter_set set)
+{
+    return (enum parameter_id)__builtin_ctzll(set);
+}
+
+/* Analyses every value of the cloud, and returns the parameters that they name. */
+static parameter_set check_references(struct analysis *analysis)
+{
+    const struct cloud *cloud = analysis->cloud;
+    parameter_set named = 0;
+    for (size_t id = 0; id < PARAMETER_COUNT; id++) {
+        const parameter_set uses = analysis_of_slot(analysis, id).uses;
+        const parameter_set absent = uses & TIMINGS & ~PARAMETER_BIT(cloud->timing);
+        if (absent != 0 && (named & absent) == 0) {
+            diagnose_error(
+                analysis->diagnostics, cloud->value[id]->where,
+                "this value names \"%s\", but the cloud is timed by \"%s\"; name that instead",
+                PARAMETERS[first_of(absent)].name, PARAMETERS[cloud->timing].name);
+        }
+        named |= uses;
+    }
+    return named;
+}
+
+static void check_effects(const struct analysis *analysis, parameter_set named)
+{
+    const struct cloud *cloud = analysis->cloud;
+    parameter_set read = named;
+    for (size_t i = 0; i < cloud->sources.count; i++) {
+        read |= SOURCE_KINDS[analysis->score->sources[cloud->sources.first + i].kind].parameters;
+    }
+    for (parameter_set idle = cloud->given & SOURCE_DEPENDENT & ~read; idle != 0;
+         idle &= idle - 1) {
+        const enum parameter_id id = first_of(idle);
+        const char *remedy = read & PARAMETER_OF(SPEED) ? "a recording is transposed by \"speed\""
+                             : read & PARAMETER_OF(FREQUENCY) ? "its pitch is set by \"frequency\""
+                                                              : "remove it";
+        if (cloud->value[id] != NULL && cloud->sources.count > 0) {
+            diagnose_warning(analysis->diagnostics, cloud->value[id]->where,
+                             "\"%s\" has no effect on the source \"%s\"; %s", PARAMETERS[id].name,
+                             analysis->score->sources[cloud->sources.first].label,
+                             id == PARAMETER_FREQUENCY || id == PARAMETER_SPEED ? remedy
+                                                                                : "remove it");
+        }
+    }
+}
+
+static void check_crowding(struct analysis *analysis)
+{
+    const struct cloud *cloud = analysis->cloud;
+    const struct traits timing = analysis_of_slot(analysis, cloud->timing);
+    const struct traits duration = analysis_of_slot(analysis, PARAMETER_DURATION);
+    double fewest_hz = timing.lowest;
+    if (cloud->timing == PARAMETER_INTERONSET) {
+        fewest_hz = 1 / timing.highest;
+    } else if (cloud->timing == PARAMETER_GAP) {
+        fewest_hz = analysis_of_slot(analysis, PARAMETER_VOICES).lowest /
+                    (timing.highest + duration.highest);
+    }
+    const struct location where = cloud->value[cloud->timing]->where;
+    const bool thinned = cloud->value[PARAMETER_POLYPHONY] != NULL ||
+                         cloud->value[PARAMETER_PROBABILITY] != NULL ||
+                         cloud->value[PARAMETER_PATTERN] != NULL;
+    const double at_once = fewest_hz * fmin(duration.lowest, cloud->length_seconds);
+    if (fewest_hz > LIMIT_DENSITY) {
+        diagnose_error(
+            analysis->diagnostics, where,
+            "this starts %g grains a second, and the limit is %d; space them further apart",
+            fewest_hz, LIMIT_DENSITY);
+    } else if (!thinned && duration.lowest > 0 && at_once > LIMIT_GRAINS_AT_ONCE) {
+        diagnose_error(
+            analysis->diagnostics, where,
+            "%.0f grains would sound at once, and the limit is %d; use fewer or shorter grains",
+            at_once, LIMIT_GRAINS_AT_ONCE);
+    }
+}
+
+/* Gain, feedback and freeze are read at every frame, where there is no grain to draw for. */
+static void check_control(struct analysis *analysis, const struct value *value, const char *name)
+{
+    const struct traits traits = analysis_of_value(analysis, value);
+    if (traits.drawn || traits.uses != 0) {
+        diagnose_error(analysis->diagnostics, value->where,
+                       "\"%s\" belongs to no grain, so it cannot use a mask, a choice or a grain's "
+                       "parameter; write a curve, an lfo or a drift",
+                       name);
+    }
+}
+
+static void check_cloud(struct analysis *analysis, const struct cloud *cloud)
+{
+    const struct score *score = analysis->score;
+    const size_t failures = analysis->diagnostics->failures;
+    analysis_enter(analysis, cloud);
+    check_effects(analysis, check_references(analysis));
+    if (analysis->diagnostics->failures == failures && cloud->value[cloud->timing] != NULL) {
+        check_crowding(analysis);
+    }
+    if (score->length_seconds > 0 && cloud->start_seconds >= score->length_seconds) {
+        diagnose_warning(analysis->diagnostics, cloud->where,
+                         "this cloud starts at %g s, after the score's length of %g s, and is not "
+                         "heard; raise \"length\" or remove it",
+                         cloud->start_seconds, score->length_seconds);
+    }
+}
+
+bool score_validate(const struct score *score, struct diagnostics *diagnostics)
+{
+    const size_t failures = diagnostics->failures;
+    struct analysis analysis;
+    analysis_init(&analysis, score, diagnostics);
+    struct cloud whole = {.length_seconds = score->length_seconds};
+    for (size_t i = 0; i < score->cloud_count; i++) {
+        const struct cloud *cloud = &score->clouds[i];
+        check_cloud(&analysis, cloud);
+        if (score->length_seconds < 0) {
+            whole.length_seconds =
+                fmax(whole.length_seconds, cloud->start_seconds + cloud->length_seconds);
+        }
+    }
+    for (size_t i = 0; i < score->line_count; i++) {
+        analysis_enter(&analysis, &score->clouds[score->lines[i].cloud]);
+        check_control(&analysis, score->lines[i].feedback, "feedback");
+        check_control(&analysis, score->lines[i].freeze, "freeze");
+    }
+    if (score->gain != NULL) {
+        analysis_enter(&analysis, &whole);
+        check_control(&analysis, score->gain, "gain");
+    }
+    analysis_free(&analysis);
+    return diagnostics->failures == failures;
+}

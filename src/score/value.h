@@ -1,0 +1,138 @@
+/* Values: the constants, expressions, curves, masks and oscillators that a score gives for its
+ * parameters. A value is a tree in the score's arena. It never changes once it is read, and knows
+ * nothing of any cloud or seed, so a name in "define" can serve them all. */
+#ifndef GRANUM_SCORE_VALUE_H
+#define GRANUM_SCORE_VALUE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/diagnostics.h"
+#include "numeric/distribution.h"
+#include "numeric/ramp.h"
+#include "numeric/samples.h"
+#include "score/operation.h"
+#include "score/quantity.h"
+
+enum value_kind {
+    VALUE_CONSTANT,
+    VALUE_VARIABLE,
+    VALUE_SLOT,      /* Another parameter of the grain, or a name from "define". */
+    VALUE_OPERATION, /* Children: the operands. */
+    VALUE_CURVE,     /* Children: the points' levels, or none if all are constants. */
+    VALUE_TABLE,     /* Read from its first point to its last over the cloud's length. */
+    VALUE_MASK,      /* Children: enum mask_child. */
+    VALUE_CHOICE,    /* Children: the items, then any weights. */
+    VALUE_SELECT,    /* Children: an index, then the items from `first` on. */
+    VALUE_WAVE,      /* An oscillator or a drift. Children: enum wave_child. */
+    VALUE_QUANTIZE,  /* Children: enum quantize_child. */
+    VALUE_KINDS
+};
+
+enum variable { VARIABLE_SECONDS, VARIABLE_FRACTION, VARIABLE_NUMBER, VARIABLE_VOICE };
+
+/* With `centered`, the first two are the centre and the width. */
+enum mask_child {
+    MASK_MIN,
+    MASK_MAX,
+    MASK_SETTINGS,
+    MASK_CHILDREN = MASK_SETTINGS + DISTRIBUTION_SETTINGS
+};
+enum wave_child { WAVE_MIN, WAVE_MAX, WAVE_RATE, WAVE_PHASE, WAVE_STRIDE, WAVE_CHILDREN };
+
+/* Without a list, the grid is the offset plus whole steps. With one, it is the list, repeated at
+ * every step unless that is 0. */
+enum quantize_child { QUANTIZE_INPUT, QUANTIZE_STRENGTH, QUANTIZE_STEP, QUANTIZE_LIST };
+
+enum choice_order { ORDER_RANDOM, ORDER_CYCLE, ORDER_SWING, ORDER_SHUFFLE };
+
+enum wave_shape {
+    WAVE_SINE,
+    WAVE_TRIANGLE,
+    WAVE_SQUARE,
+    WAVE_SAW,
+    WAVE_SPLINE,
+    WAVE_HOLD,
+    WAVE_WALK
+};
+
+struct curve_point {
+    double time;
+    double level;
+    struct ramp ramp; /* Of the segment that ends here. */
+    bool in_seconds;  /* Otherwise its time is a fraction of the cloud's length. */
+};
+
+struct curve {
+    const struct curve_point *points;
+    size_t count;
+    /* Set by value_curve(). */
+    double lowest;
+    double highest;
+    bool mixed; /* Both kinds of time, so their order depends on the cloud. */
+};
+
+/* How a mask or a wave turns a share from 0 to 1 into a value. */
+struct band {
+    bool centered;
+    bool relative; /* The width is the ratio of max to min. */
+    bool logarithmic;
+};
+
+struct value {
+    enum value_kind kind;
+    struct quantity quantity;
+    struct location where;
+    uint64_t
+        salt; /* Names its random draws: a hash of the parameter and the keys that lead here. */
+    const struct value *const *child;
+    size_t child_count;
+    struct band band;
+    union {
+        double constant;
+        enum variable variable;
+        size_t slot; /* A parameter_id, or PARAMETER_COUNT plus the index of a name. */
+        const struct operation *operation;
+        struct curve curve;
+        const struct samples *table;
+        const struct distribution *distribution;
+        struct {
+            enum choice_order order;
+            size_t items;
+        } choice;
+        size_t first;
+        enum wave_shape wave;
+        bool geometric; /* A quantiser's step is a ratio. */
+    };
+};
+
+/* A value with a copy of `children`, and all else zero. */
+struct value *value_new(struct arena *arena, enum value_kind kind, struct location where,
+                        const struct value *const *children, size_t child_count);
+
+struct value *value_constant(struct arena *arena, double constant, struct location where);
+struct value *value_slot(struct arena *arena, size_t slot, struct location where);
+struct value *value_variable(struct arena *arena, enum variable variable, struct location where);
+
+/* Gives a constant where every operand is one. */
+struct value *value_operation(struct arena *arena, const struct operation *operation,
+                              const struct value *const *operands, struct location where);
+
+/* Keeps `points`, of which there must be one or more, in order of time. */
+struct value *value_curve(struct arena *arena, const struct curve_point *points, size_t count,
+                          struct location where);
+
+static inline double curve_seconds(const struct curve_point *point, double length_seconds)
+{
+    return point->in_seconds ? point->time : point->time * length_seconds;
+}
+
+/* How many of the curve's points lie at or before a time. */
+size_t curve_points_passed(const struct curve *curve, double seconds, double length_seconds);
+
+/* The min and max of a band, from its first two children's values. */
+void band_edges(struct band band, double first, double second, double *min, double *max);
+
+#endif

@@ -1,0 +1,26 @@
+/* What a reader of scores needs besides the text: the options that override the score, and a way
+ * to load the sound files that it names. */
+#ifndef GRANUM_SYNTAX_REQUEST_H
+#define GRANUM_SYNTAX_REQUEST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "grain/layout.h"
+#include "numeric/samples.h"
+
+struct score_request {
+    const char **settings; /* Each is NAME=VALUE. */
+    size_t setting_count;
+    bool has_seed;
+    uint64_t seed;
+    int rate_hz;                 /* 0 leaves it to the score. */
+    const struct layout *layout; /* NULL leaves it to the score. */
+
+    /* Returns at least one finite frame, in the arena, or NULL with an error. */
+    struct samples *(*load_samples)(struct arena *arena, const struct samples_request *request,
+                                    struct diagnostics *diagnostics);
+};
+
+#endif

@@ -1,0 +1,15 @@
+# Each program is one file, tests/NAME_test.c, linked with the support library.
+if HAVE_CHECK
+check_LIBRARIES = tests/libsupport.a
+tests_libsupport_a_SOURCES = \
+	tests/support/harness.c tests/support/harness.h
+tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
+	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
+
+check_PROGRAMS = \
+	tests/numeric_test
+TESTS = $(check_PROGRAMS)
+else
+check-local:
+	@echo "The tests need Check: install it (Debian: check) and configure again." >&2; exit 1
+endif
