@@ -13,4 +13,7 @@ include src/base/local.mk
 include src/numeric/local.mk
 include src/grain/local.mk
 include src/score/local.mk
+include src/syntax/local.mk
+include src/syntax/json/local.mk
+include src/schedule/local.mk
 include tests/local.mk

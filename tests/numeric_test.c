@@ -134,8 +134,8 @@ START_TEST(decimals_read_back_exactly)
     size_t wrong = 0;
     for (uint64_t i = 0; i < (uint64_t)10 * TRIALS; i++) {
         const int exponent = (int)(i % 100) - 40;
-        wrong += !reads_back(ldexp(random_uniform(4, i) - 0.5, exponent)) +
-                 !reads_back(ldexp(1, exponent));
+        wrong += !reads_back(ldexp(random_uniform(4, i) - 0.5, exponent));
+        wrong += !reads_back(ldexp(1, exponent));
     }
     ck_assert_uint_eq(wrong, 0);
 }

@@ -96,3 +96,15 @@ size_t decimal_parse(const char *text, double *number)
     *number = strtod(text, &end);
     return (size_t)(end - text);
 }
+
+size_t decimal_parse_whole(const char *text, uint64_t *number)
+{
+    size_t length = 0;
+    for (*number = 0; isdigit((unsigned char)text[length]); length++) {
+        if (__builtin_mul_overflow(*number, 10, number) ||
+            __builtin_add_overflow(*number, text[length] - '0', number)) {
+            return 0;
+        }
+    }
+    return length;
+}

@@ -3,6 +3,7 @@
 #define GRANUM_BASE_DECIMAL_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 enum { DECIMAL_BYTES = 32 };
 
@@ -13,5 +14,8 @@ size_t decimal_format(double number, char text[DECIMAL_BYTES]);
 /* Reads [sign] digits [. digits] [e [sign] digits], correctly rounded. Returns the bytes read: 0
  * where there is no such number, as for "inf" and "nan". One too large for a double is infinite. */
 size_t decimal_parse(const char *text, double *number);
+
+/* Reads digits alone. Returns the bytes read: 0 where there are none, or too many for 64 bits. */
+size_t decimal_parse_whole(const char *text, uint64_t *number);
 
 #endif

@@ -45,12 +45,13 @@ static void locate(struct diagnostic *item, struct location where)
     quote_line(item, line, place);
 }
 
-static bool repeats(const struct diagnostics *list, struct location where, const char *message)
+static bool repeats(const struct diagnostics *list, const char *path, size_t offset,
+                    const char *message)
 {
     for (size_t i = 0; i < list->count; i++) {
         const struct diagnostic *old = &list->items[i];
-        if (old->offset == where.offset && strcmp(old->message, message) == 0 &&
-            strcmp(old->path ? old->path : "", where.text ? where.text->path : "") == 0) {
+        if (old->offset == offset && strcmp(old->message, message) == 0 &&
+            strcmp(old->path ? old->path : "", path ? path : "") == 0) {
             return true;
         }
     }
@@ -64,13 +65,33 @@ static void diagnostic_free(struct diagnostic *item)
     free(item->excerpt);
 }
 
+static size_t *tally(struct diagnostics *list, enum severity severity)
+{
+    return severity == SEVERITY_ERROR     ? &list->errors
+           : severity == SEVERITY_WARNING ? &list->warnings
+                                          : &list->notes;
+}
+
+/* A message for which there is no room is only counted. */
+static bool has_room(struct diagnostics *list, enum severity severity)
+{
+    list->failures += severity == SEVERITY_ERROR;
+    const bool room = *tally(list, severity) < DIAGNOSTICS_KEPT;
+    *tally(list, severity) += !room;
+    return room;
+}
+
+static void keep(struct diagnostics *list, struct diagnostic item)
+{
+    list->items = memory_grow(list->items, &list->capacity, list->count + 1, sizeof item);
+    list->items[list->count++] = item;
+    ++*tally(list, item.severity);
+}
+
 void diagnose(struct diagnostics *list, enum severity severity, struct location where,
               const char *format, ...)
 {
-    size_t *const tallies[] = {&list->notes, &list->warnings, &list->errors};
-    list->failures += severity == SEVERITY_ERROR;
-    if (*tallies[severity] >= DIAGNOSTICS_KEPT) {
-        ++*tallies[severity];
+    if (!has_room(list, severity)) {
         return;
     }
     char message[MESSAGE_BYTES];
@@ -79,7 +100,8 @@ void diagnose(struct diagnostics *list, enum severity severity, struct location 
     (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
 
-    if (repeats(list, where, utf8_make_printable(message))) {
+    if (repeats(list, where.text ? where.text->path : NULL, where.offset,
+                utf8_make_printable(message))) {
         return;
     }
     struct diagnostic item = {
@@ -87,9 +109,25 @@ void diagnose(struct diagnostics *list, enum severity severity, struct location 
     if (where.text != NULL) {
         locate(&item, where);
     }
-    list->items = memory_grow(list->items, &list->capacity, list->count + 1, sizeof item);
-    list->items[list->count++] = item;
-    ++*tallies[severity];
+    keep(list, item);
+}
+
+static char *copy_of(const char *text)
+{
+    return text != NULL ? memory_format("%s", text) : NULL;
+}
+
+void diagnostics_append(struct diagnostics *list, const struct diagnostics *other)
+{
+    for (size_t i = 0; i < other->count; i++) {
+        struct diagnostic item = other->items[i];
+        if (has_room(list, item.severity) && !repeats(list, item.path, item.offset, item.message)) {
+            item.path = copy_of(item.path);
+            item.message = copy_of(item.message);
+            item.excerpt = copy_of(item.excerpt);
+            keep(list, item);
+        }
+    }
 }
 
 void diagnostics_free(struct diagnostics *list)

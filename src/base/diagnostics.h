@@ -63,6 +63,9 @@ static inline bool diagnosed_failure(void)
 #define diagnose_warning(list, ...) diagnose(list, SEVERITY_WARNING, __VA_ARGS__)
 #define diagnose_note(list, ...) diagnose(list, SEVERITY_NOTE, __VA_ARGS__)
 
+/* Copies the messages that another list kept. */
+void diagnostics_append(struct diagnostics *list, const struct diagnostics *other);
+
 void diagnostics_free(struct diagnostics *list);
 
 #endif

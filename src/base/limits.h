@@ -9,6 +9,7 @@ enum {
     LIMIT_VALUE_DEPTH = 256,     /* Levels of one value, with the names that it uses written out. */
     LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
     LIMIT_TABLE_POINTS = (1 << 24) + 1,
+    LIMIT_SOURCE_FRAMES = 1 << 30,
     LIMIT_PARTIALS = 4096,
     LIMIT_CHANNELS = 256,
     LIMIT_AMBISONIC_ORDER = 7,
@@ -18,10 +19,12 @@ enum {
     LIMIT_GRAIN_SECONDS = 3600,
     LIMIT_LINE_SECONDS = 600,
     LIMIT_DENSITY = 10000000, /* Grains a second in one cloud. */
+    LIMIT_WAVE_HZ = 20000,    /* The rate of an lfo or a drift. */
     LIMIT_VOICES = 100000,
     LIMIT_GRAINS_AT_ONCE = 1000000,
     LIMIT_SPEED = 256,
     LIMIT_READ_RATIO = 4096, /* Frames of a file that pass in one frame of output. */
+    LIMIT_OVERSAMPLING = 64, /* Of an FM grain whose sidebands pass half the sample rate. */
     LIMIT_THREADS = 256,
 };
 

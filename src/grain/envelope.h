@@ -28,6 +28,9 @@ enum envelope_id {
     ENVELOPE_COUNT
 };
 
+/* The others need a material, so their name alone is not an envelope. */
+enum { NAMED_ENVELOPES = ENVELOPE_BREAKPOINTS };
+
 /* How a segment goes from `from` to `to`, as f runs from 0 to 1. */
 enum segment_shape {
     SEGMENT_LINE,

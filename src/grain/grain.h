@@ -64,4 +64,11 @@ struct control {
 bool control_fill(const struct control *control, size_t thread, int64_t first_frame, size_t count,
                   float *values);
 
+/* What drives one of the score's delay lines. */
+struct line_drive {
+    size_t source;
+    struct control feedback;
+    struct control freeze;
+};
+
 #endif

@@ -32,4 +32,9 @@ bool layout_from_name(struct layout *layout, const char *name, struct location w
 /* The unit vector towards a direction: x is ahead, y is left and z is up. */
 void direction_vector(double azimuth_degrees, double elevation_degrees, double vector[3]);
 
+static inline double vector_dot(const double a[3], const double b[3])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 #endif

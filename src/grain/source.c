@@ -1,6 +1,10 @@
 /* Sources as data. */
 #include "grain/source.h"
 
+#include <math.h>
+
+#include "numeric/portable.h"
+
 #define PITCHED (PARAMETER_OF(FREQUENCY) | PARAMETER_OF(PHASE) | PARAMETER_OF(GLISSANDO))
 #define PLAYED (PARAMETER_OF(SPEED) | PARAMETER_OF(GLISSANDO))
 #define MODULATED (PARAMETER_OF(RATIO) | PARAMETER_OF(INDEX) | PARAMETER_OF(INDEX_ENVELOPE))
@@ -33,3 +37,13 @@ const struct source_kind SOURCE_KINDS[SOURCE_COUNT] = {
 };
 
 const char *const QUALITY_NAMES[] = {"linear", "cubic", "sinc", NULL};
+
+/* J_n(I) dies away within a few cube roots of I after n passes I. The roots below bound that. */
+double fm_reach_hz(const double *value)
+{
+    const double index = fabs(value[PARAMETER_INDEX]);
+    const double root = sqrt(index);
+    const double sidebands = index + 1.3 * root + 2.2 * sqrt(root) + 2;
+    return fabs(value[PARAMETER_FREQUENCY]) * (1 + value[PARAMETER_RATIO] * sidebands) *
+           greater(value[PARAMETER_GLISSANDO], 1);
+}

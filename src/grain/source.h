@@ -62,10 +62,12 @@ struct source {
     enum source_id kind;
     const char *label; /* Its name in grain lists, unique within its cloud. */
     const struct material *material;
-    bool direct;         /* The file's channels go to the output's, in order, without panning. */
-    double line_seconds; /* A delay line's length. Its file is mono, at the output's rate. */
+    double line_seconds;       /* A delay line's length. Its file is mono, at the output's rate. */
     double line_start_seconds; /* When its file starts to feed it. */
 };
+
+/* Above this frequency, the sidebands of an FM grain with these values are 100 dB down. */
+double fm_reach_hz(const double *value);
 
 /* How files and tables are read between their samples. */
 enum quality { QUALITY_LINEAR, QUALITY_CUBIC, QUALITY_SINC };

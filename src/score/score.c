@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "numeric/portable.h"
 
 enum { DEFAULT_RATE_HZ = 48000 };
 
@@ -101,6 +102,15 @@ const char *score_slot_name(const struct score *score, size_t slot)
 {
     return slot < PARAMETER_COUNT ? PARAMETERS[slot].name
                                   : score->defines[slot - PARAMETER_COUNT].name;
+}
+
+double score_clouds_end(const struct score *score)
+{
+    double end = 0;
+    for (size_t i = 0; i < score->cloud_count; i++) {
+        end = greater(end, score->clouds[i].start_seconds + score->clouds[i].length_seconds);
+    }
+    return end;
 }
 
 parameter_set score_columns(const struct score *score)

@@ -110,6 +110,9 @@ void score_add_input(struct score *score, const char *path);
 const struct value *score_slot(const struct score *score, const struct cloud *cloud, size_t slot);
 const char *score_slot_name(const struct score *score, size_t slot);
 
+/* When the last cloud ends. */
+double score_clouds_end(const struct score *score);
+
 /* The columns of the score's grain list. */
 parameter_set score_columns(const struct score *score);
 

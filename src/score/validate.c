@@ -61,19 +61,23 @@ static void check_crowding(struct analysis *analysis)
     const struct cloud *cloud = analysis->cloud;
     const struct traits timing = analysis_of_slot(analysis, cloud->timing);
     const struct traits duration = analysis_of_slot(analysis, PARAMETER_DURATION);
+    const struct traits voices = analysis_of_slot(analysis, PARAMETER_VOICES);
     double fewest_hz = timing.lowest;
     if (cloud->timing == PARAMETER_INTERONSET) {
         fewest_hz = 1 / timing.highest;
     } else if (cloud->timing == PARAMETER_GAP) {
-        fewest_hz = analysis_of_slot(analysis, PARAMETER_VOICES).lowest /
-                    (timing.highest + duration.highest);
+        fewest_hz = voices.lowest / (timing.highest + duration.highest);
     }
     const struct location where = cloud->value[cloud->timing]->where;
     const bool thinned = cloud->value[PARAMETER_POLYPHONY] != NULL ||
                          cloud->value[PARAMETER_PROBABILITY] != NULL ||
                          cloud->value[PARAMETER_PATTERN] != NULL;
     const double at_once = fewest_hz * fmin(duration.lowest, cloud->length_seconds);
-    if (fewest_hz > LIMIT_DENSITY) {
+    if (cloud->value[PARAMETER_VOICES] != NULL && !(voices.highest <= LIMIT_VOICES)) {
+        diagnose_error(analysis->diagnostics, cloud->value[PARAMETER_VOICES]->where,
+                       "\"voices\" could pass the limit of %d; bound it, as with clamp()",
+                       LIMIT_VOICES);
+    } else if (fewest_hz > LIMIT_DENSITY) {
         diagnose_error(
             analysis->diagnostics, where,
             "this starts %g grains a second, and the limit is %d; space them further apart",
@@ -120,14 +124,11 @@ bool score_validate(const struct score *score, struct diagnostics *diagnostics)
     const size_t failures = diagnostics->failures;
     struct analysis analysis;
     analysis_init(&analysis, score, diagnostics);
-    struct cloud whole = {.length_seconds = score->length_seconds};
+    const struct cloud whole = {.length_seconds = score->length_seconds < 0
+                                                      ? score_clouds_end(score)
+                                                      : score->length_seconds};
     for (size_t i = 0; i < score->cloud_count; i++) {
-        const struct cloud *cloud = &score->clouds[i];
-        check_cloud(&analysis, cloud);
-        if (score->length_seconds < 0) {
-            whole.length_seconds =
-                fmax(whole.length_seconds, cloud->start_seconds + cloud->length_seconds);
-        }
+        check_cloud(&analysis, &score->clouds[i]);
     }
     for (size_t i = 0; i < score->line_count; i++) {
         analysis_enter(&analysis, &score->clouds[score->lines[i].cloud]);

@@ -1,0 +1,253 @@
+/* A cloud's four timings. Density and rate are integrated, and a grain starts each time the
+ * integral has grown by its wait: 1 for a rate, and an exponential variate for a density. */
+#include "schedule/clock.h"
+
+#include <math.h>
+
+#include "base/limits.h"
+#include "numeric/portable.h"
+#include "numeric/random.h"
+
+/* Rounding must not let in a grain that falls exactly on the cloud's end. */
+static const double SUM_TOLERANCE = 1e-9;
+
+enum { TICKS_PER_CHECK = 1 << 20 };
+
+static const struct cloud *cloud_of(const struct clock *clock)
+{
+    return clock->take->cloud;
+}
+
+static inline bool reach_sum(struct clock *clock, double sum, double *seconds)
+{
+    while (clock->integral.cell.after <= sum + SUM_TOLERANCE) {
+        if (!integral_advance(&clock->integral, clock->evaluator, clock->take)) {
+            return false;
+        }
+    }
+    *seconds = cell_solve(&clock->integral.cell, sum);
+    return true;
+}
+
+static bool tick_periodic(struct clock *clock, struct moment *moment)
+{
+    moment->number = clock->next.number++;
+    return reach_sum(clock, (double)moment->number, &moment->seconds);
+}
+
+/* The sum of a group's BATCH waits is a gamma variate. It is drawn first and then shared out, so
+ * that a group can be skipped for the price of one draw. */
+static double group_wait(const struct clock *clock, uint64_t number)
+{
+    return portable_exp(random_log_gamma(random_key(clock->key, 1), number / BATCH, BATCH));
+}
+
+static void draw_group(struct clock *clock)
+{
+    double *sums = clock->ahead;
+    for (size_t i = 0; i < BATCH; i++) {
+        sums[i] = random_exponential(clock->key, clock->next.number + i);
+    }
+    for (size_t i = 1; i < BATCH; i++) {
+        sums[i] += sums[i - 1];
+    }
+    const double wait = group_wait(clock, clock->next.number);
+    const double scale = wait / sums[BATCH - 1];
+    for (size_t i = 0; i < BATCH; i++) {
+        sums[i] = clock->sum + sums[i] * scale;
+    }
+    clock->sum += wait;
+}
+
+static bool tick_poisson(struct clock *clock, struct moment *moment)
+{
+    if (clock->next.number % BATCH == 0) {
+        draw_group(clock);
+    }
+    moment->number = clock->next.number++;
+    return reach_sum(clock, clock->ahead[moment->number % BATCH], &moment->seconds);
+}
+
+/* The timing's value for a grain, where it does not depend on the time. */
+static double drawn_ahead(struct clock *clock, uint64_t number)
+{
+    if (number % BATCH == 0) {
+        struct moment moments[BATCH];
+        for (size_t i = 0; i < BATCH; i++) {
+            moments[i] = (struct moment){clock->next.seconds, number + i};
+        }
+        evaluator_bind(clock->evaluator, clock->take, moments, BATCH);
+        evaluate(clock->evaluator, &clock->timing, clock->ahead);
+        evaluator_bind(clock->evaluator, clock->take, NULL, 0);
+    }
+    return clock->ahead[number % BATCH];
+}
+
+/* When a wait that starts at a moment ends, under the density or rate drawn for that grain. */
+static double wait_from(struct clock *clock, struct moment moment, double wait)
+{
+    if (!clock->integral.timed) {
+        const double hz = drawn_ahead(clock, moment.number);
+        return hz > 0 ? moment.seconds + wait / hz : INFINITY;
+    }
+    const double hz = evaluate_once(clock->evaluator, clock->take, cloud_of(clock)->timing, moment);
+    integral_restart(&clock->integral, moment, hz > 0 ? 2 * wait / hz : INFINITY);
+    double seconds = 0;
+    return reach_sum(clock, wait, &seconds) ? seconds : INFINITY;
+}
+
+static bool tick_drawn_rate(struct clock *clock, struct moment *moment)
+{
+    *moment = clock->next;
+    clock->next = (struct moment){wait_from(clock, *moment, 1), moment->number + 1};
+    return true;
+}
+
+static bool tick_drawn_density(struct clock *clock, struct moment *moment)
+{
+    clock->next.seconds =
+        wait_from(clock, clock->next, random_exponential(clock->key, clock->next.number));
+    *moment = clock->next;
+    clock->next.number++;
+    return true;
+}
+
+/* A product, since a sum would gather rounding. */
+static bool tick_steady_interval(struct clock *clock, struct moment *moment)
+{
+    const double interval = cloud_of(clock)->value[PARAMETER_INTERONSET]->constant;
+    *moment = (struct moment){(double)clock->next.number * interval, clock->next.number};
+    clock->next.number++;
+    return true;
+}
+
+static bool tick_interval(struct clock *clock, struct moment *moment)
+{
+    *moment = clock->next;
+    clock->next.seconds += clock->integral.timed ? evaluate_once(clock->evaluator, clock->take,
+                                                                 PARAMETER_INTERONSET, *moment)
+                                                 : drawn_ahead(clock, moment->number);
+    clock->next.number++;
+    return true;
+}
+
+static bool is_inside(const struct clock *clock, double seconds)
+{
+    return seconds < cloud_of(clock)->length_seconds - CLOCK_TOLERANCE_SECONDS;
+}
+
+/* Stops a clock whose onsets crowd together, or stand still. */
+static bool keeps_pace(struct clock *clock, double seconds)
+{
+    if (++clock->ticks % TICKS_PER_CHECK != 0) {
+        return true;
+    }
+    const double elapsed = seconds - clock->checked_seconds;
+    clock->checked_seconds = seconds;
+    if (elapsed * LIMIT_DENSITY >= TICKS_PER_CHECK / 2.0) {
+        return true;
+    }
+    const struct cloud *cloud = cloud_of(clock);
+    clock->evaluator->failed = true;
+    return diagnose_error(clock->evaluator->diagnostics, cloud->value[cloud->timing]->where,
+                          "at %g s, this starts more than the limit of %d grains a second; keep "
+                          "\"%s\" away from 0",
+                          cloud->start_seconds + seconds, LIMIT_DENSITY,
+                          PARAMETERS[cloud->timing].name);
+}
+
+/* A voice beyond the number that "voices" gives at the time keeps its count in silence. */
+static bool tick_voices(struct clock *clock, struct moment *moment)
+{
+    struct evaluator *evaluator = clock->evaluator;
+    while (clock->voices.count > 0 && !evaluator->failed) {
+        struct heap_entry voice = clock->voices.entries[0];
+        *moment = (struct moment){voice.time, (voice.rank << VOICE_SHIFT) + voice.item++};
+        if (!is_inside(clock, moment->seconds)) {
+            break;
+        }
+        evaluator_bind(evaluator, clock->take, moment, 1);
+        voice.time += *evaluator_slot(evaluator, PARAMETER_DURATION);
+        voice.time += *evaluator_slot(evaluator, PARAMETER_GAP);
+        heap_replace(&clock->voices, voice);
+        if ((double)voice.rank + 0.5 <= *evaluator_slot(evaluator, PARAMETER_VOICES)) {
+            return true;
+        }
+        (void)keeps_pace(clock, moment->seconds);
+    }
+    return false;
+}
+
+static void start_voices(struct clock *clock)
+{
+    const double most =
+        evaluator_parameter_traits(clock->evaluator, clock->take, PARAMETER_VOICES).highest;
+    for (uint64_t voice = 0; (double)voice + 0.5 <= most; voice++) {
+        heap_push(&clock->voices, (struct heap_entry){0, voice, 0});
+    }
+    clock->tick = tick_voices;
+}
+
+static void skip_integrated(struct clock *clock, double seconds)
+{
+    const struct cell *cell = &clock->integral.cell;
+    while (cell->end_seconds < seconds &&
+           integral_advance(&clock->integral, clock->evaluator, clock->take)) {
+    }
+    const double sum = cell_sum_at(cell, lesser(seconds, cell->end_seconds)) - 1;
+    if (clock->tick == tick_periodic) {
+        clock->next.number = (uint64_t)greater(sum, 0);
+        return;
+    }
+    for (double wait = 0; clock->sum + (wait = group_wait(clock, clock->next.number)) < sum;) {
+        clock->sum += wait;
+        clock->next.number += BATCH;
+    }
+}
+
+void clock_init(struct clock *clock, struct evaluator *evaluator, struct take *take,
+                double from_seconds)
+{
+    const enum parameter_id timing = take->cloud->timing;
+    const struct value *value = take->cloud->value[timing];
+    *clock = (struct clock){.evaluator = evaluator,
+                            .take = take,
+                            .key = random_key(take->key, name_hash("onset")),
+                            .timing = {.kind = VALUE_SLOT, .slot = timing}};
+    integral_init(&clock->integral, evaluator, take, &clock->timing);
+    if (timing == PARAMETER_GAP) {
+        start_voices(clock);
+    } else if (timing == PARAMETER_INTERONSET && value->kind == VALUE_CONSTANT) {
+        clock->tick = tick_steady_interval;
+        clock->next.number = (uint64_t)greater(from_seconds / value->constant - 1, 0);
+    } else if (timing == PARAMETER_INTERONSET) {
+        clock->tick = tick_interval;
+    } else if (evaluator_traits(evaluator, take, value).drawn) {
+        clock->tick = timing == PARAMETER_RATE ? tick_drawn_rate : tick_drawn_density;
+    } else {
+        clock->tick = timing == PARAMETER_RATE ? tick_periodic : tick_poisson;
+        if (from_seconds > 0) {
+            skip_integrated(clock, from_seconds);
+        }
+    }
+}
+
+void clock_free(struct clock *clock)
+{
+    heap_free(&clock->voices);
+}
+
+size_t clock_read(struct clock *clock, struct moment *moments, size_t capacity)
+{
+    size_t count = 0;
+    while (count < capacity && clock->tick != NULL) {
+        if (!clock->evaluator->failed && is_inside(clock, clock->next.seconds) &&
+            clock->tick(clock, &moments[count]) && is_inside(clock, moments[count].seconds) &&
+            keeps_pace(clock, moments[count].seconds)) {
+            count++;
+        } else {
+            clock->tick = NULL;
+        }
+    }
+    return count;
+}

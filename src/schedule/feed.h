@@ -1,0 +1,25 @@
+/* One cloud's grains, in order of onset. The schedule merges the feeds of the clouds under way. */
+#ifndef GRANUM_SCHEDULE_FEED_H
+#define GRANUM_SCHEDULE_FEED_H
+
+#include "grain/grain.h"
+#include "schedule/evaluator.h"
+
+struct feed {
+    double next_seconds; /* The next grain's onset in the file; infinite when there is none. */
+    /* Writes that grain, and moves on. After an error, it sets the evaluator's `failed`. */
+    void (*take)(struct feed *feed, struct grain *grain);
+    void (*close)(struct feed *feed);
+};
+
+struct feed_request {
+    struct evaluator *evaluator; /* It has the score and the diagnostics. */
+    size_t cloud;
+    uint64_t seed;
+    double from_seconds; /* Grains that end before this time in the file may be left out. */
+};
+
+/* The feed of a cloud that is made of values. */
+struct feed *value_feed_open(const struct feed_request *request);
+
+#endif

@@ -1,0 +1,12 @@
+libgranum_a_SOURCES += \
+	src/schedule/clock.c src/schedule/clock.h \
+	src/schedule/controls.c src/schedule/controls.h \
+	src/schedule/evaluator.c src/schedule/evaluator.h \
+	src/schedule/feed.h \
+	src/schedule/forms.c src/schedule/forms.h \
+	src/schedule/integral.c src/schedule/integral.h \
+	src/schedule/onsets.c src/schedule/onsets.h \
+	src/schedule/review.c src/schedule/review.h \
+	src/schedule/schedule.c src/schedule/schedule.h \
+	src/schedule/value_feed.c \
+	src/schedule/waves.c src/schedule/waves.h

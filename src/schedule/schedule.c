@@ -1,0 +1,115 @@
+/* Merges the clouds' feeds into one stream. */
+#include "schedule/schedule.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/heap.h"
+#include "base/memory.h"
+#include "numeric/portable.h"
+#include "schedule/feed.h"
+
+struct schedule {
+    struct evaluator evaluator;
+    struct schedule_request request;
+    struct feed **feeds; /* By cloud; NULL before it starts and after it ends. */
+    struct heap queue;   /* Clouds, by their next onset or else by their start. */
+};
+
+static struct feed *open_feed(struct evaluator *evaluator, size_t cloud,
+                              struct schedule_request request)
+{
+    return value_feed_open(
+        &(struct feed_request){evaluator, cloud, request.seed, request.from_seconds});
+}
+
+/* The earliest time in the queue after its first entry's. */
+static double runner_up(const struct heap *queue)
+{
+    return lesser(queue->count > 1 ? queue->entries[1].time : INFINITY,
+                  queue->count > 2 ? queue->entries[2].time : INFINITY);
+}
+
+static bool read_grains(void *context, double before_seconds, struct grain *grains, size_t capacity,
+                        size_t *count)
+{
+    struct schedule *schedule = context;
+    struct heap *queue = &schedule->queue;
+    const double length = schedule->evaluator.score->length_seconds;
+    before_seconds = length >= 0 ? lesser(before_seconds, length) : before_seconds;
+    size_t taken = 0;
+    while (taken < capacity && queue->count > 0 && queue->entries[0].time < before_seconds &&
+           !schedule->evaluator.failed) {
+        const size_t cloud = queue->entries[0].item;
+        struct feed *feed = schedule->feeds[cloud];
+        if (feed == NULL) {
+            feed = schedule->feeds[cloud] =
+                open_feed(&schedule->evaluator, cloud, schedule->request);
+        } else {
+            const double alone_until = lesser(before_seconds, runner_up(queue));
+            do {
+                feed->take(feed, &grains[taken++]);
+            } while (taken < capacity && feed->next_seconds < alone_until);
+        }
+        if (feed->next_seconds < INFINITY) {
+            heap_replace(queue, (struct heap_entry){feed->next_seconds, cloud, cloud});
+        } else {
+            feed->close(feed);
+            schedule->feeds[cloud] = NULL;
+            heap_pop(queue);
+        }
+    }
+    *count = taken;
+    return !schedule->evaluator.failed;
+}
+
+static void close_schedule(void *context)
+{
+    struct schedule *schedule = context;
+    for (size_t i = 0; i < schedule->queue.count; i++) {
+        struct feed *feed = schedule->feeds[schedule->queue.entries[i].item];
+        if (feed != NULL) {
+            feed->close(feed);
+        }
+    }
+    heap_free(&schedule->queue);
+    evaluator_free(&schedule->evaluator);
+    free(schedule->feeds);
+    free(schedule);
+}
+
+struct grain_stream schedule_open(const struct score *score, struct schedule_request request,
+                                  struct diagnostics *diagnostics)
+{
+    struct schedule *schedule = memory_new(1, sizeof *schedule);
+    evaluator_init(&schedule->evaluator, score, diagnostics);
+    schedule->request = request;
+    schedule->feeds = memory_new(score->cloud_count, sizeof *schedule->feeds);
+    for (size_t i = 0; i < score->cloud_count; i++) {
+        heap_push(&schedule->queue, (struct heap_entry){score->clouds[i].start_seconds, i, i});
+    }
+    return (struct grain_stream){read_grains, close_schedule, schedule};
+}
+
+bool schedule_length(const struct score *score, uint64_t seed, double *seconds,
+                     struct diagnostics *diagnostics)
+{
+    if (score->length_seconds >= 0) {
+        *seconds = score->length_seconds;
+        return true;
+    }
+    struct evaluator evaluator;
+    evaluator_init(&evaluator, score, diagnostics);
+    *seconds = score_clouds_end(score);
+    for (size_t i = 0; i < score->cloud_count && !evaluator.failed; i++) {
+        struct feed *feed = open_feed(&evaluator, i, (struct schedule_request){seed, *seconds});
+        for (struct grain grain; feed->next_seconds < INFINITY && !evaluator.failed;) {
+            feed->take(feed, &grain);
+            *seconds = greater(*seconds, grain_end_seconds(&grain));
+        }
+        feed->close(feed);
+    }
+    const bool drawn = !evaluator.failed;
+    evaluator_free(&evaluator);
+    return drawn;
+}

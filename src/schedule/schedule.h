@@ -1,0 +1,23 @@
+/* From a valid score to its grains. Memory follows the clouds that are under way. */
+#ifndef GRANUM_SCHEDULE_SCHEDULE_H
+#define GRANUM_SCHEDULE_SCHEDULE_H
+
+#include "grain/grain.h"
+#include "score/score.h"
+
+struct schedule_request {
+    uint64_t seed;
+    double from_seconds; /* Grains that end before this may be left out. */
+};
+
+/* Grains that start after the score's own length are left out. The score and the diagnostics must
+ * outlast the stream. */
+struct grain_stream schedule_open(const struct score *score, struct schedule_request request,
+                                  struct diagnostics *diagnostics);
+
+/* The score's own length, or else the later of its last cloud's end and its last grain's. It draws
+ * only the grains that could end last. */
+bool schedule_length(const struct score *score, uint64_t seed, double *seconds,
+                     struct diagnostics *diagnostics);
+
+#endif

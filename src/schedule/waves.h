@@ -1,0 +1,10 @@
+/* Oscillators and drifts. Their rate is integrated, so one that varies makes no jumps. */
+#ifndef GRANUM_SCHEDULE_WAVES_H
+#define GRANUM_SCHEDULE_WAVES_H
+
+#include "schedule/evaluator.h"
+
+void evaluate_wave(struct evaluator *evaluator, const struct value *value, double *out);
+void wave_clocks_free(struct take *take);
+
+#endif

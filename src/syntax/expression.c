@@ -1,0 +1,349 @@
+/* A recursive-descent reader of expressions. */
+#include "syntax/expression.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/decimal.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+struct parser {
+    struct arena *arena;
+    struct expression_text *text;
+    const struct scope *scope;
+    struct diagnostics *diagnostics;
+    const char *at;
+};
+
+/* A number is multiplied by `times` and divided by `per`, so that "20ms" is the double 0.02. A
+ * ratio is `base` to the power of that. */
+static const struct suffix {
+    const char *name;
+    double times;
+    double per;
+    double base;
+    enum quantity_kind kind;
+    int power;
+} SUFFIXES[] = {
+    {"s", 1, 1, 0, QUANTITY_TIME, 1},       {"ms", 1, 1e3, 0, QUANTITY_TIME, 1},
+    {"us", 1, 1e6, 0, QUANTITY_TIME, 1},    {"min", 60, 1, 0, QUANTITY_TIME, 1},
+    {"Hz", 1, 1, 0, QUANTITY_TIME, -1},     {"kHz", 1e3, 1, 0, QUANTITY_TIME, -1},
+    {"bpm", 1, 60, 0, QUANTITY_TIME, -1},   {"dB", 1, 20, 10, QUANTITY_GAIN, 0},
+    {"st", 1, 12, 2, QUANTITY_INTERVAL, 0}, {"ct", 1, 1200, 2, QUANTITY_INTERVAL, 0},
+    {"oct", 1, 1, 2, QUANTITY_INTERVAL, 0}, {"deg", 1, 1, 0, QUANTITY_ANGLE, 0},
+    {"%", 1, 100, 0, QUANTITY_PLAIN, 0},
+};
+
+static const struct value *read_binary(struct parser *parser, size_t level);
+static const struct value *read_unary(struct parser *parser);
+
+static struct location place_of(const struct parser *parser, const char *at)
+{
+    struct location where = parser->text->where;
+    where.offset += parser->text->verbatim ? (size_t)(at - parser->text->string) : 0;
+    return where;
+}
+
+#define FAIL(parser, at, ...)                                                                      \
+    (diagnose((parser)->diagnostics, SEVERITY_ERROR, place_of(parser, at), __VA_ARGS__), NULL)
+
+static const char *past_blanks(const char *at)
+{
+    return at + strspn(at, " \t\n");
+}
+
+static bool accept(struct parser *parser, const char *symbol)
+{
+    parser->at = past_blanks(parser->at);
+    const bool found = strncmp(parser->at, symbol, strlen(symbol)) == 0;
+    parser->at += found ? strlen(symbol) : 0;
+    return found;
+}
+
+static const struct value *unexpected(const struct parser *parser, const char *expected)
+{
+    const char *at = past_blanks(parser->at);
+    if (at[0] == ',' && isdigit((unsigned char)at[1])) {
+        return FAIL(parser, at, "this looks like a decimal comma; write a point");
+    }
+    if ((unsigned char)*at >= 0x80) {
+        return FAIL(parser, at,
+                    "expressions are plain ASCII; write - for a minus or a dash, * for times, us "
+                    "for microseconds, deg for degrees, and # or b in a note");
+    }
+    return FAIL(parser, at, "%s %s", *at == '\0' ? "the expression ends too soon; add" : "expected",
+                expected);
+}
+
+static const struct value *require_finite(const struct parser *parser, const char *at,
+                                          const struct value *value)
+{
+    if (value->kind == VALUE_CONSTANT && !isfinite(value->constant)) {
+        return FAIL(parser, at, "this comes to %s; give a finite number",
+                    isnan(value->constant) ? "no number" : "infinity");
+    }
+    return value;
+}
+
+static const struct value *apply(const struct parser *parser, const char *at,
+                                 const struct operation *operation,
+                                 const struct value *const *operands)
+{
+    struct quantity given[MOST_OPERANDS] = {0};
+    for (size_t i = 0; i < operation->operands; i++) {
+        if (operands[i] == NULL) {
+            return NULL;
+        }
+        given[i] = operands[i]->quantity;
+    }
+    struct value *value = value_operation(parser->arena, operation, operands, place_of(parser, at));
+    if (quantity_of_operation(operation, given, &value->quantity)) {
+        return require_finite(parser, at, value);
+    }
+    if (operation->operands == 1) {
+        return FAIL(parser, at, "%s() takes a plain number, not %s; leave the unit out",
+                    operation->name, quantity_describe(given[0]));
+    }
+    const struct quantity *pair = given + (operation->units == UNITS_SELECT);
+    return FAIL(parser, at, "\"%s\" cannot join %s and %s; %s", operation->name,
+                quantity_describe(pair[0]), quantity_describe(pair[1]),
+                quantity_is_ratio(pair[0]) || quantity_is_ratio(pair[1])
+                    ? "dB and st are ratios, so multiply, as in \"A4 * 7st\""
+                    : "give both the same kind of unit");
+}
+
+static size_t name_length(const char *start)
+{
+    const char *at = start;
+    while (isalpha((unsigned char)*at) || *at == '_' ||
+           (at > start && (isdigit((unsigned char)*at) || *at == '#'))) {
+        at++;
+    }
+    return (size_t)(at - start);
+}
+
+/* The length of the unit at `at`. A % before an operand is a remainder. */
+static size_t suffix_length(const char *at)
+{
+    if (*at != '%') {
+        return name_length(at);
+    }
+    const char next = *past_blanks(at + 1);
+    return !isalnum((unsigned char)next) && next != '(' && next != '.' && next != '_';
+}
+
+static const struct suffix *find_suffix(const char *at)
+{
+    const size_t length = suffix_length(at);
+    for (size_t i = 0; i < COUNT_OF(SUFFIXES); i++) {
+        if (strlen(SUFFIXES[i].name) == length && strncmp(SUFFIXES[i].name, at, length) == 0) {
+            return &SUFFIXES[i];
+        }
+    }
+    return NULL;
+}
+
+/* number = digits unit? */
+static const struct value *read_number(struct parser *parser, const char *start, double sign)
+{
+    double number = 0;
+    parser->at = past_blanks(parser->at + decimal_parse(parser->at, &number));
+    struct value *value = value_constant(parser->arena, sign * number, place_of(parser, start));
+    const size_t length = suffix_length(parser->at);
+    const struct suffix *suffix = find_suffix(parser->at);
+    if (suffix != NULL) {
+        const double scaled = value->constant * suffix->times / suffix->per;
+        value->constant = suffix->base == 0   ? scaled
+                          : suffix->base == 2 ? portable_exp2(scaled)
+                                              : portable_pow(suffix->base, scaled);
+        value->quantity = (struct quantity){.kind = suffix->kind, .power = suffix->power};
+    } else if (length > 0) {
+        struct suggestion suggestion = {.word = arena_string(parser->arena, parser->at, length)};
+        for (size_t i = 0; i < COUNT_OF(SUFFIXES); i++) {
+            suggestion_offer(&suggestion, SUFFIXES[i].name);
+        }
+        return FAIL(parser, parser->at, "unknown unit \"%s\" (a product needs a *); %s",
+                    suggestion.word, suggestion_advice(&suggestion));
+    }
+    parser->at += length;
+    return require_finite(parser, start, value);
+}
+
+/* note = [A-G] [#b]* digit, with middle C as C4 and A4 at 440 Hz. NULL for any other name. */
+static const struct value *note_value(const struct parser *parser, const char *name, const char *at)
+{
+    static const int semitones_from_a[] = {0, 2, -9, -7, -5, -4, -2};
+    if (name[0] < 'A' || name[0] > 'G') {
+        return NULL;
+    }
+    double semitones = semitones_from_a[name[0] - 'A'];
+    for (name++; *name == '#' || *name == 'b'; name++) {
+        semitones += *name == '#' ? 1 : -1;
+    }
+    if (!isdigit((unsigned char)name[0]) || name[1] != '\0') {
+        return NULL;
+    }
+    semitones += 12 * (name[0] - '4');
+    struct value *value =
+        value_constant(parser->arena, 440 * portable_exp2(semitones / 12), place_of(parser, at));
+    value->quantity = (struct quantity){.kind = QUANTITY_TIME, .power = -1};
+    return value;
+}
+
+static const struct value *read_name(const struct parser *parser, const char *name, const char *at)
+{
+    const struct scope *scope = parser->scope;
+    const struct value *value = NULL;
+    if (scope != NULL && scope->find(scope->context, name, place_of(parser, at), &value)) {
+        return value;
+    }
+    value = note_value(parser, name, at);
+    if (value != NULL) {
+        return require_finite(parser, at, value);
+    }
+    if (strcmp(name, "pi") == 0) {
+        return value_constant(parser->arena, PI, place_of(parser, at));
+    }
+    char *capital = arena_string(parser->arena, name, strlen(name));
+    capital[0] = (char)toupper((unsigned char)name[0]);
+    if (note_value(parser, capital, at) != NULL) {
+        return FAIL(parser, at, "unknown name \"%s\"; a note has a capital: \"%s\"", name, capital);
+    }
+    struct suggestion suggestion = {.word = name};
+    if (scope != NULL && parser->diagnostics->errors <= DIAGNOSTICS_KEPT) {
+        scope->offer(scope->context, &suggestion);
+    }
+    return FAIL(parser, at, "unknown name \"%s\"; %s", name,
+                suggestion.nearest != NULL ? suggestion_advice(&suggestion)
+                : scope != NULL ? "add it to \"define\", or use t, x, a note or a grain parameter"
+                                : "write a number");
+}
+
+/* call = name "(" expression ("," expression)* ")" */
+static const struct value *read_call(struct parser *parser, const char *name, const char *at)
+{
+    const struct operation *operation = operation_find(name);
+    if (operation == NULL) {
+        struct suggestion suggestion = {.word = name};
+        for (size_t i = 0; i < OPERATION_COUNT; i++) {
+            if (isalpha((unsigned char)OPERATIONS[i].name[0])) {
+                suggestion_offer(&suggestion, OPERATIONS[i].name);
+            }
+        }
+        return FAIL(parser, at, "unknown function \"%s\"; %s", name,
+                    suggestion_advice(&suggestion));
+    }
+    const struct value *operands[MOST_OPERANDS] = {0};
+    for (size_t i = 0; i < operation->operands; i++) {
+        operands[i] = read_binary(parser, 0);
+        if (operands[i] == NULL) {
+            return NULL;
+        }
+        if (!accept(parser, i + 1 < operation->operands ? "," : ")")) {
+            return FAIL(parser, parser->at, "%s() takes %zu argument%s; expected \"%s\"", name,
+                        operation->operands, operation->operands == 1 ? "" : "s",
+                        i + 1 < operation->operands ? "," : ")");
+        }
+    }
+    return apply(parser, at, operation, operands);
+}
+
+/* atom = number | name | call | "(" expression ")" */
+static const struct value *read_atom(struct parser *parser)
+{
+    if (accept(parser, "(")) {
+        const struct value *inner = read_binary(parser, 0);
+        return inner == NULL || accept(parser, ")") ? inner : unexpected(parser, "a closing )");
+    }
+    const char *at = parser->at;
+    if (isdigit((unsigned char)at[at[0] == '.'])) {
+        return read_number(parser, at, 1);
+    }
+    const size_t length = name_length(at);
+    if (length == 0) {
+        return unexpected(parser, "a number, a name or (");
+    }
+    const char *name = arena_string(parser->arena, at, length);
+    parser->at += length;
+    return accept(parser, "(") ? read_call(parser, name, at) : read_name(parser, name, at);
+}
+
+/* Whether a number in dB, st or the like comes next, which takes a sign as its own. */
+static bool ratio_follows(const struct parser *parser)
+{
+    double number = 0;
+    const char *at = parser->at;
+    const size_t length = *at == '-' || *at == '+' ? 0 : decimal_parse(at, &number);
+    const struct suffix *suffix = length > 0 ? find_suffix(past_blanks(at + length)) : NULL;
+    return suffix != NULL && suffix->base != 0;
+}
+
+/* unary = ("-" | "+") unary | (sign ratio | atom) ("^" unary)? */
+static const struct value *read_signed(struct parser *parser)
+{
+    const char *at = past_blanks(parser->at);
+    const double sign = accept(parser, "-") ? -1 : accept(parser, "+");
+    parser->at = past_blanks(parser->at);
+    if (sign != 0 && !ratio_follows(parser)) {
+        const struct value *operand = read_unary(parser);
+        return sign > 0 ? operand : apply(parser, at, operation_find("0-"), &operand);
+    }
+    const struct value *operands[] = {sign != 0 ? read_number(parser, at, sign) : read_atom(parser),
+                                      NULL};
+    at = past_blanks(parser->at);
+    if (operands[0] == NULL || !accept(parser, "^")) {
+        return operands[0];
+    }
+    operands[1] = read_unary(parser);
+    return apply(parser, at, operation_find("^"), operands);
+}
+
+static const struct value *read_unary(struct parser *parser)
+{
+    if (parser->text->depth >= LIMIT_VALUE_DEPTH) {
+        return FAIL(parser, parser->at,
+                    "brackets and names nest deeper here than the limit of %d; simplify this",
+                    LIMIT_VALUE_DEPTH);
+    }
+    parser->text->depth++;
+    const struct value *value = read_signed(parser);
+    parser->text->depth--;
+    return value;
+}
+
+/* expression = sum (comparison sum)*;  sum = product ([+-] product)*;
+ * product = unary (("*" | "/" | "%") unary)* */
+static const struct value *read_binary(struct parser *parser, size_t level)
+{
+    static const char *const symbols[][7] = {
+        {"<=", ">=", "==", "!=", "<", ">"}, {"+", "-"}, {"*", "/", "%"}};
+    if (level == COUNT_OF(symbols)) {
+        return read_unary(parser);
+    }
+    const struct value *operands[] = {read_binary(parser, level + 1), NULL};
+    for (const char *const *symbol = symbols[level]; operands[0] != NULL && *symbol != NULL;) {
+        const char *at = past_blanks(parser->at);
+        if (accept(parser, *symbol)) {
+            operands[1] = read_binary(parser, level + 1);
+            operands[0] = apply(parser, at, operation_find(*symbol), operands);
+            symbol = symbols[level];
+        } else {
+            symbol++;
+        }
+    }
+    return operands[0];
+}
+
+const struct value *expression_read(struct arena *arena, struct expression_text *text,
+                                    const struct scope *scope, struct diagnostics *diagnostics)
+{
+    struct parser parser = {arena, text, scope, diagnostics, text->string};
+    const struct value *value = read_binary(&parser, 0);
+    if (value != NULL && *past_blanks(parser.at) != '\0') {
+        return unexpected(&parser, "an operator such as + or *, or the end of the expression");
+    }
+    return value;
+}

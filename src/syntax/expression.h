@@ -1,0 +1,30 @@
+/* Expressions such as "A4 * -12st" or "size / 2", read into values. */
+#ifndef GRANUM_SYNTAX_EXPRESSION_H
+#define GRANUM_SYNTAX_EXPRESSION_H
+
+#include "base/names.h"
+#include "score/value.h"
+
+/* The names that an expression may use, besides notes and functions. */
+struct scope {
+    /* Returns false if it does not know the name. Otherwise it sets `*value`, to NULL after an
+     * error. */
+    bool (*find)(void *context, const char *name, struct location where,
+                 const struct value **value);
+    void (*offer)(void *context, struct suggestion *suggestion);
+    void *context;
+};
+
+struct expression_text {
+    const char *string;
+    struct location where;
+    bool verbatim; /* The string stands at `where`, so messages can point into it. */
+    size_t depth;  /* Of the values and names that lead to it. */
+};
+
+/* Returns NULL after an error. Constant parts are folded, and are finite. `scope` may be NULL.
+ * text->depth includes the open brackets while `find` runs. */
+const struct value *expression_read(struct arena *arena, struct expression_text *text,
+                                    const struct scope *scope, struct diagnostics *diagnostics);
+
+#endif

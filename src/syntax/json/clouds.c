@@ -1,0 +1,214 @@
+/* Reads a cloud. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "syntax/json/reader.h"
+
+static void read_parameter(struct reader *reader, const struct json *json, struct cloud *cloud,
+                           enum parameter_id id)
+{
+    if (json == NULL) {
+        return;
+    }
+    const struct place place = place_of_parameter(id);
+    const struct value *value = read_value(reader, json, &place);
+    if (value != NULL && value->kind == VALUE_CONSTANT && value->constant == 0 &&
+        (id == PARAMETER_DURATION || id == PARAMETER_INTERONSET)) {
+        value = READ_ERROR(reader, json->where, "\"%s\" cannot be 0; write a time such as \"20ms\"",
+                           place.name);
+    }
+    cloud->value[id] = value;
+    cloud->given |= PARAMETER_BIT(id);
+}
+
+static void read_span(struct reader *reader, struct fields *fields, struct cloud *cloud)
+{
+    struct place place = {.name = "start", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS};
+    (void)read_constant(reader, fields_take(fields, "start"), &place, &cloud->start_seconds);
+    const struct json *length = take_required(reader, fields, "length", "10");
+    place.name = "length";
+    place.highest -= cloud->start_seconds;
+    if (length != NULL && read_constant(reader, length, &place, &cloud->length_seconds) &&
+        cloud->length_seconds == 0) {
+        diagnose_error(reader->diagnostics, length->where,
+                       "a cloud's length cannot be 0; write a time such as 10");
+    }
+}
+
+static void find_timing(const struct reader *reader, const struct json *json, struct cloud *cloud)
+{
+    const char *found = NULL;
+    for (enum parameter_id id = PARAMETER_DENSITY; id <= PARAMETER_GAP; id++) {
+        const struct json *member = json_member(json, PARAMETERS[id].name);
+        if (member != NULL && found != NULL) {
+            diagnose_error(reader->diagnostics, json_key_location(member),
+                           "a cloud has one timing, and this one has \"%s\" too; remove one",
+                           found);
+        } else if (member != NULL) {
+            found = member->key;
+            cloud->timing = id;
+        }
+    }
+    const struct json *voices = json_member(json, "voices");
+    if (found == NULL) {
+        cloud->timing = PARAMETER_DENSITY;
+        diagnose_error(reader->diagnostics, json->where,
+                       "this cloud has no timing; add one of \"density\", \"rate\", \"interonset\" "
+                       "and \"gap\", as in \"density\": 100");
+    } else if (voices != NULL && cloud->timing != PARAMETER_GAP) {
+        diagnose_error(reader->diagnostics, json_key_location(voices),
+                       "\"voices\" goes with the timing \"gap\"; to cap the grains that sound at "
+                       "once, write \"polyphony\"");
+    }
+}
+
+static void read_filter(struct reader *reader, const struct json *json, struct cloud *cloud)
+{
+    if (json == NULL) {
+        return;
+    }
+    struct fields fields = {.object = defines_expand(reader, json)};
+    if (!expect_kind(reader, fields.object, JSON_OBJECT,
+                     "an object such as {\"type\": \"bandpass\", \"frequency\": 800, \"q\": 5}")) {
+        return;
+    }
+    read_parameter(reader, take_required(reader, &fields, "type", "\"bandpass\""), cloud,
+                   PARAMETER_FILTER);
+    read_parameter(reader, take_required(reader, &fields, "frequency", "800"), cloud,
+                   PARAMETER_FILTER_FREQUENCY);
+    read_parameter(reader, fields_take(&fields, "q"), cloud, PARAMETER_FILTER_Q);
+    cloud->given |= PARAMETER_OF(FILTER_Q);
+    (void)fields_finish(&fields, "a filter", reader->diagnostics);
+}
+
+/* "x.xx", or a list of 1 and 0: a choice that cycles. */
+static void read_pattern(struct reader *reader, const struct json *json, struct cloud *cloud)
+{
+    if (json == NULL) {
+        return;
+    }
+    json = defines_expand(reader, json);
+    const bool drawn = json->kind == JSON_STRING;
+    const size_t count = drawn ? strlen(json->string) : json->count;
+    const struct value *states[] = {value_constant(reader->arena, 0, json->where),
+                                    value_constant(reader->arena, 1, json->where)};
+    const struct value **steps = memory_new(count, sizeof *steps);
+    bool valid = count > 0 && json->kind != JSON_OBJECT;
+    for (size_t i = 0; valid && i < count; i++) {
+        const struct json *item = drawn ? NULL : &json->item[i];
+        valid = drawn ? strchr("xX1.-0", json->string[i]) != NULL
+                      : (item->kind == JSON_NUMBER || item->kind == JSON_BOOLEAN) &&
+                            (item->number == 0 || item->number == 1);
+        steps[i] = states[drawn ? strchr("xX1", json->string[i]) != NULL : item->number != 0];
+    }
+    if (valid) {
+        struct value *pattern = value_new(reader->arena, VALUE_CHOICE, json->where, steps, count);
+        pattern->choice.order = ORDER_CYCLE;
+        pattern->choice.items = count;
+        cloud->value[PARAMETER_PATTERN] = pattern;
+    } else {
+        diagnose_error(reader->diagnostics, json->where,
+                       "a pattern has one step for each grain; write it like \"x.xx\" or "
+                       "[1, 0, 1, 1]");
+    }
+    free(steps);
+}
+
+static void read_thinning(struct reader *reader, struct fields *fields, struct cloud *cloud)
+{
+    static const char *const overflows[] = {"drop", "defer", NULL};
+    const struct json *overflow = fields_take(fields, "overflow");
+    size_t defers = 0;
+    (void)read_word(reader, overflow, "overflow", overflows, &defers);
+    cloud->defers = defers != 0;
+    if (overflow != NULL && json_member(fields->object, "polyphony") == NULL) {
+        diagnose_error(reader->diagnostics, json_key_location(overflow),
+                       "\"overflow\" says what happens at the limit; add one, as in "
+                       "\"polyphony\": 8");
+    }
+    read_pattern(reader, fields_take(fields, "pattern"), cloud);
+    const struct json *grid = fields_take(fields, "quantize");
+    if (grid != NULL) {
+        const struct place place = place_of_parameter(PARAMETER_ONSET);
+        cloud->value[PARAMETER_ONSET] = read_quantizer(
+            reader, grid, &place, value_variable(reader->arena, VARIABLE_SECONDS, grid->where));
+    }
+}
+
+/* Without an envelope of the cloud's, each source brings its usual one. */
+static void add_usual_envelopes(const struct reader *reader, struct variants *sources)
+{
+    struct cloud *cloud = sources->cloud;
+    const struct value *added[ENVELOPE_COUNT] = {0};
+    for (size_t i = 0; i < sources->count; i++) {
+        const enum envelope_id kind =
+            SOURCE_KINDS[reader->score->sources[cloud->sources.first + i].kind].envelope;
+        if (added[kind] == NULL) {
+            const struct envelope envelope = {.kind = kind, .label = ENVELOPE_KINDS[kind].name};
+            added[kind] = value_constant(reader->arena,
+                                         (double)score_add_envelope(reader->score, cloud, envelope),
+                                         cloud->where);
+        }
+        sources->items[i].value[PARAMETER_ENVELOPE] = added[kind];
+    }
+}
+
+static void read_sound(struct reader *reader, struct fields *fields, struct cloud *cloud)
+{
+    const struct json sine = {.kind = JSON_STRING, .where = cloud->where, .string = "sine"};
+    const struct json *source = fields_take(fields, "source");
+    const struct json *envelope = fields_take(fields, "envelope");
+    struct variants sources = {cloud, PARAMETER_SOURCE, read_source, NULL, 0, 0};
+    struct variants envelopes = {cloud, PARAMETER_ENVELOPE, read_envelope, NULL, 0, 0};
+    variants_read(reader, source != NULL ? source : &sine, &sources);
+    if (envelope != NULL) {
+        variants_read(reader, envelope, &envelopes);
+    } else {
+        add_usual_envelopes(reader, &sources);
+    }
+    variants_finish(reader, &sources);
+    variants_finish(reader, &envelopes);
+}
+
+/* A cloud whose name is taken is still read, for its other errors. */
+static struct cloud *add_cloud(struct reader *reader, struct fields *fields, size_t position)
+{
+    const struct json *json = fields_take(fields, "name");
+    const char *name = arena_adopt(reader->arena, memory_format("%zu", position));
+    (void)read_label(reader, json, &name);
+    struct cloud *cloud = score_add_cloud(reader->score, name, fields->object->where);
+    if (cloud == NULL) {
+        diagnose_error(reader->diagnostics, (json != NULL ? json : fields->object)->where,
+                       "another cloud is already called \"%s\", and the two would draw the same "
+                       "grains; give this one a name of its own",
+                       name);
+    }
+    while (cloud == NULL) {
+        name = arena_adopt(reader->arena, memory_format("%s %zu", name, position));
+        cloud = score_add_cloud(reader->score, name, fields->object->where);
+    }
+    return cloud;
+}
+
+void read_cloud(struct reader *reader, const struct json *json, size_t position)
+{
+    if (!expect_kind(reader, json, JSON_OBJECT,
+                     "a cloud such as {\"length\": 10, \"density\": 100}")) {
+        return;
+    }
+    struct fields fields = {.object = json};
+    struct cloud *cloud = add_cloud(reader, &fields, position);
+    read_span(reader, &fields, cloud);
+    for (enum parameter_id id = 0; id < PARAMETER_COUNT; id++) {
+        if (PARAMETERS[id].home == HOME_CLOUD) {
+            read_parameter(reader, fields_take(&fields, PARAMETERS[id].name), cloud, id);
+        }
+    }
+    find_timing(reader, json, cloud);
+    read_sound(reader, &fields, cloud);
+    read_filter(reader, fields_take(&fields, "filter"), cloud);
+    read_thinning(reader, &fields, cloud);
+    (void)fields_finish(&fields, "a cloud", reader->diagnostics);
+}

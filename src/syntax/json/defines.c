@@ -1,0 +1,261 @@
+/* The names of a score: "define", --set, and what an expression may refer to. A name is read when
+ * it is first used, since only its use tells a value from a source or a file name. */
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "syntax/expression.h"
+#include "syntax/json/reader.h"
+
+enum progress { UNUSED, EXPANDED, READING, READ };
+
+struct definition {
+    const struct json *json;
+    struct location where; /* Of its name. */
+    enum progress progress;
+};
+
+struct lookup {
+    struct reader *reader;
+    const struct place *place;
+    const struct expression_text *text;
+};
+
+static const char *const VARIABLES[] = {[VARIABLE_SECONDS] = "t",
+                                        [VARIABLE_FRACTION] = "x",
+                                        [VARIABLE_NUMBER] = "n",
+                                        [VARIABLE_VOICE] = "voice"};
+
+static bool is_name(const char *name)
+{
+    size_t length = 0;
+    while (isalnum((unsigned char)name[length]) || name[length] == '_') {
+        length++;
+    }
+    return length > 0 && name[length] == '\0' && !isdigit((unsigned char)name[0]);
+}
+
+static void offer_defines(const struct reader *reader, struct suggestion *suggestion)
+{
+    for (size_t i = 0; i < reader->score->define_count; i++) {
+        suggestion_offer(suggestion, reader->score->defines[i].name);
+    }
+}
+
+/* A value in brackets or quotes is JSON, and any other is taken as a string. */
+static const struct json *read_setting_value(const struct reader *reader, const char *name,
+                                             const char *value)
+{
+    const char *path = arena_adopt(reader->arena, memory_format("--set %s", name));
+    const struct text *text =
+        text_decode(reader->arena, path, value, strlen(value), NOWHERE, reader->diagnostics);
+    if (text == NULL) {
+        return NULL;
+    }
+    if ((*value != '\0' && strchr("[{\"", *value) != NULL) || strcmp(value, "true") == 0 ||
+        strcmp(value, "false") == 0) {
+        return json_parse(reader->arena, text, reader->diagnostics);
+    }
+    struct json *json = arena_new(reader->arena, 1, sizeof *json);
+    *json = (struct json){.kind = JSON_STRING, .where = {text, 0}, .string = text->bytes};
+    return json;
+}
+
+static void apply_setting(const struct reader *reader, const char *setting)
+{
+    const size_t length = strcspn(setting, "=");
+    struct suggestion suggestion = {.word = arena_string(reader->arena, setting, length)};
+    size_t index = 0;
+    if (!name_map_find(&reader->define_names, suggestion.word, &index)) {
+        offer_defines(reader, &suggestion);
+        diagnose_error(reader->diagnostics, reader->score->where,
+                       "--set names \"%s\", which is not in this score's \"define\"; %s",
+                       suggestion.word,
+                       reader->score->define_count > 0 ? suggestion_advice(&suggestion)
+                                                       : "define it there, and use it in a value");
+        return;
+    }
+    const struct json *json =
+        read_setting_value(reader, suggestion.word, setting + length + (setting[length] == '='));
+    reader->definitions[index].json = json != NULL ? json : reader->definitions[index].json;
+}
+
+void defines_read(struct reader *reader, const struct json *json)
+{
+    struct score *score = reader->score;
+    const bool given = json != NULL && expect_kind(reader, json, JSON_OBJECT,
+                                                   "an object such as {\"size\": \"40ms\"}");
+    const size_t count = given ? json->count : 0;
+    score->defines = arena_new(reader->arena, count, sizeof *score->defines);
+    reader->definitions = arena_new(reader->arena, count, sizeof *reader->definitions);
+    for (size_t i = 0; i < count; i++) {
+        const struct json *member = &json->item[i];
+        const struct location where = json_key_location(member);
+        if (!is_name(member->key) || strcmp(member->key, "t") == 0 ||
+            strcmp(member->key, "x") == 0) {
+            diagnose_error(reader->diagnostics, where,
+                           "\"%s\" cannot be defined; a name has letters, digits and _, starts "
+                           "with no digit, and is neither t nor x",
+                           member->key);
+            continue;
+        }
+        name_map_set(&reader->define_names, reader->arena, member->key, score->define_count);
+        reader->definitions[score->define_count] = (struct definition){member, where, UNUSED};
+        score->defines[score->define_count++].name = member->key;
+    }
+    for (size_t i = 0; i < reader->request->setting_count; i++) {
+        apply_setting(reader, reader->request->settings[i]);
+    }
+}
+
+const struct json *defines_expand(struct reader *reader, const struct json *json)
+{
+    size_t index = 0;
+    for (size_t step = 0; step < LIMIT_NESTING && json->kind == JSON_STRING &&
+                          name_map_find(&reader->define_names, json->string, &index);
+         step++) {
+        struct definition *definition = &reader->definitions[index];
+        definition->progress = definition->progress == UNUSED ? EXPANDED : definition->progress;
+        json = definition->json;
+    }
+    return json;
+}
+
+static const struct value *read_definition(struct reader *reader, size_t index,
+                                           struct location used_at)
+{
+    struct definition *definition = &reader->definitions[index];
+    struct define *define = &reader->score->defines[index];
+    if (definition->progress == READING) {
+        return READ_ERROR(reader, used_at,
+                          "\"%s\" depends on itself through this reference; give one value in the "
+                          "cycle without naming the others",
+                          define->name);
+    }
+    if (definition->progress != READ) {
+        const struct place all = {.salt = name_hash("define")};
+        struct place place = place_apart(&all, define->name, UNIT_ANY, -INFINITY, INFINITY);
+        place.switches = true;
+        definition->progress = READING;
+        define->value = read_value(reader, definition->json, &place);
+        definition->progress = READ;
+    }
+    return define->value;
+}
+
+static const struct value *use_definition(const struct lookup *lookup, size_t index,
+                                          struct location where)
+{
+    struct reader *reader = lookup->reader;
+    const size_t depth = reader->depth;
+    reader->depth = lookup->text->depth;
+    const struct value *defined = read_definition(reader, index, where);
+    reader->depth = depth;
+    if (defined == NULL) {
+        return NULL;
+    }
+    struct value *value = defined->kind == VALUE_CONSTANT
+                              ? value_constant(reader->arena, defined->constant, where)
+                              : value_slot(reader->arena, PARAMETER_COUNT + index, where);
+    value->quantity = defined->quantity;
+    return value;
+}
+
+static bool can_be_named(size_t id)
+{
+    return PARAMETERS[id].home != HOME_SPECIAL || id == PARAMETER_FILE_SECONDS;
+}
+
+static const struct value *find_built_in(const struct lookup *lookup, const char *name,
+                                         struct location where)
+{
+    struct arena *arena = lookup->reader->arena;
+    for (size_t i = 0; lookup->place->words != NULL && lookup->place->words[i] != NULL; i++) {
+        if (strcmp(lookup->place->words[i], name) == 0) {
+            return value_constant(arena, (double)i, where);
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(VARIABLES); i++) {
+        if (strcmp(VARIABLES[i], name) == 0) {
+            struct value *value = value_variable(arena, (enum variable)i, where);
+            value->quantity =
+                quantity_of_variable(i == VARIABLE_SECONDS ? UNIT_SECONDS : UNIT_NUMBER);
+            return value;
+        }
+    }
+    for (size_t id = 0; id < PARAMETER_COUNT; id++) {
+        if (can_be_named(id) && strcmp(PARAMETERS[id].name, name) == 0) {
+            struct value *value = value_slot(arena, id, where);
+            value->quantity = quantity_of_variable(PARAMETERS[id].unit);
+            return value;
+        }
+    }
+    return NULL;
+}
+
+static bool find_name(void *context, const char *name, struct location where,
+                      const struct value **value)
+{
+    const struct lookup *lookup = context;
+    size_t index = 0;
+    if (!name_map_find(&lookup->reader->define_names, name, &index)) {
+        *value = find_built_in(lookup, name, where);
+        return *value != NULL;
+    }
+    /* A name may stand for a word of this place, such as a vowel. */
+    const struct json *json = lookup->reader->definitions[index].json;
+    *value = json->kind == JSON_STRING ? find_built_in(lookup, json->string, where) : NULL;
+    if (*value != NULL && (*value)->kind == VALUE_CONSTANT) {
+        (void)defines_expand(lookup->reader, &(struct json){.kind = JSON_STRING, .string = name});
+    } else {
+        *value = use_definition(lookup, index, where);
+    }
+    return true;
+}
+
+static void offer_names(void *context, struct suggestion *suggestion)
+{
+    const struct lookup *lookup = context;
+    offer_defines(lookup->reader, suggestion);
+    for (size_t i = 0; lookup->place->words != NULL && lookup->place->words[i] != NULL; i++) {
+        suggestion_offer(suggestion, lookup->place->words[i]);
+    }
+    for (size_t id = 0; id < PARAMETER_COUNT; id++) {
+        if (can_be_named(id)) {
+            suggestion_offer(suggestion, PARAMETERS[id].name);
+        }
+    }
+}
+
+const struct value *read_expression(struct reader *reader, const struct json *json,
+                                    const struct place *place)
+{
+    struct expression_text text = {.string = json->string, .depth = reader->depth};
+    text.where = json_string_location(json, &text.verbatim);
+    struct lookup lookup = {reader, place, &text};
+    return expression_read(reader->arena, &text, &(struct scope){find_name, offer_names, &lookup},
+                           reader->diagnostics);
+}
+
+void defines_finish(struct reader *reader)
+{
+    /* After an error, a name may be unused only because its use was not reached. */
+    const bool complete = reader->diagnostics->failures == 0;
+    for (size_t i = 0; complete && i < reader->score->define_count; i++) {
+        if (reader->definitions[i].progress == UNUSED) {
+            diagnose_warning(reader->diagnostics, reader->definitions[i].where,
+                             "\"%s\" is defined but never used; use it in a value, or remove it",
+                             reader->score->defines[i].name);
+        }
+    }
+    for (size_t i = 0; complete && i < reader->score->define_count; i++) {
+        const struct definition *definition = &reader->definitions[i];
+        if (definition->progress == UNUSED && !looks_like_source(definition->json) &&
+            !looks_like_envelope(definition->json)) {
+            (void)read_definition(reader, i, definition->where);
+        }
+    }
+}

@@ -1,0 +1,299 @@
+/* Reads the object forms of a value: masks, oscillators, drifts, choices and quantisers. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "syntax/json/reader.h"
+
+enum { MOST_DISTRIBUTIONS = 15 };
+
+static bool is_constant(const struct value *value)
+{
+    return value != NULL && value->kind == VALUE_CONSTANT;
+}
+
+/* The place of a width or a step: the whole's unit, or a ratio. */
+static struct place span_place(const struct place *whole, const char *key)
+{
+    struct place place = place_apart(whole, key, whole->unit, 0, INFINITY);
+    place.spans = true;
+    return place;
+}
+
+static bool check_band(const struct reader *reader, struct band band,
+                       const struct value *const edge[2], bool ordered)
+{
+    if (!is_constant(edge[0]) || !is_constant(edge[1])) {
+        return true;
+    }
+    double min = 0;
+    double max = 0;
+    band_edges(band, edge[0]->constant, edge[1]->constant, &min, &max);
+    if (ordered && !band.centered && min > max) {
+        return diagnose_error(reader->diagnostics, edge[0]->where,
+                              "min (%g) is above max (%g); swap them", min, max);
+    }
+    return !band.logarithmic || min * max > 0 ||
+           diagnose_error(reader->diagnostics, edge[0]->where,
+                          "a log scale cannot touch or cross 0, and this runs from %g to %g; use a "
+                          "small number, or a linear scale",
+                          min, max);
+}
+
+/* Reads min and max, or center and width, and the scale. */
+static bool read_band(struct reader *reader, struct fields *fields, const struct place *place,
+                      struct band *band, const struct value *edge[2])
+{
+    static const char *const keys[] = {"min", "max", "center", "width"};
+    static const char *const scales[] = {"linear", "log", NULL};
+    const struct json *json[4];
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        json[i] = fields_take(fields, keys[i]);
+    }
+    const struct json *scale = fields_take(fields, "scale");
+    band->centered = json[0] == NULL && json[1] == NULL;
+    const size_t first = band->centered ? 2 : 0;
+    if (json[first] == NULL || json[first + 1] == NULL || json[2 - first] != NULL ||
+        json[3 - first] != NULL) {
+        return diagnose_error(reader->diagnostics, fields->object->where,
+                              "this needs one pair of limits; give both \"min\" and \"max\", or "
+                              "both \"center\" and \"width\"");
+    }
+    const struct place low = place_within(place, keys[first], 0);
+    const struct place high =
+        band->centered ? span_place(place, "width") : place_within(place, "max", 0);
+    edge[0] = read_value(reader, json[first], &low);
+    edge[1] = read_value(reader, json[first + 1], &high);
+    band->relative = band->centered && edge[1] != NULL && quantity_is_ratio(edge[1]->quantity);
+    size_t logarithmic = band->relative;
+    const bool read = read_word(reader, scale, "scale", scales, &logarithmic);
+    band->logarithmic = logarithmic != 0;
+    return read;
+}
+
+/* A name, or an object with "type" and the distribution's settings. */
+static const struct distribution *read_distribution(struct reader *reader, const struct json *json,
+                                                    const struct place *place,
+                                                    const struct value **settings)
+{
+    const char *names[MOST_DISTRIBUTIONS + 1] = {0};
+    for (size_t i = 0; i < DISTRIBUTION_COUNT; i++) {
+        names[i] = DISTRIBUTIONS[i].name;
+    }
+    struct fields fields = {.object = json != NULL ? defines_expand(reader, json) : NULL};
+    const bool detailed = json != NULL && fields.object->kind == JSON_OBJECT;
+    const struct json *name =
+        detailed ? take_required(reader, &fields, "type", "\"gaussian\"") : json;
+    size_t index = 0;
+    if ((detailed && name == NULL) || !read_word(reader, name, "distribution", names, &index)) {
+        return NULL;
+    }
+    for (size_t i = 0; i < DISTRIBUTION_SETTINGS; i++) {
+        const struct distribution_setting *setting = &DISTRIBUTIONS[index].setting[i];
+        const char *key = setting->name != NULL ? setting->name : "";
+        const struct place apart =
+            place_apart(place, key, UNIT_NUMBER, setting->lowest, setting->highest);
+        settings[i] =
+            read_value_or(reader, detailed && *key != '\0' ? fields_take(&fields, key) : NULL,
+                          &apart, setting->fallback, NOWHERE);
+    }
+    return !detailed || fields_finish(&fields, "this distribution", reader->diagnostics)
+               ? &DISTRIBUTIONS[index]
+               : NULL;
+}
+
+const struct value *read_mask(struct reader *reader, struct fields *fields,
+                              const struct place *place)
+{
+    const struct value *child[MASK_CHILDREN] = {0};
+    struct band band = {0};
+    const bool read =
+        read_band(reader, fields, place, &band, child) && check_band(reader, band, child, true);
+    const struct distribution *distribution = read_distribution(
+        reader, fields_take(fields, "distribution"), place, child + MASK_SETTINGS);
+    struct value *value = make_node(reader, VALUE_MASK, fields->object->where, place, child,
+                                    MASK_CHILDREN, band.relative ? 1 : 2);
+    if (!read || distribution == NULL || value == NULL) {
+        return NULL;
+    }
+    value->band = band;
+    value->distribution = distribution;
+    return value;
+}
+
+const struct value *read_wave(struct reader *reader, struct fields *fields,
+                              const struct place *place)
+{
+    static const char *const oscillators[] = {"sine", "triangle", "square", "saw", NULL};
+    static const char *const drifts[] = {"spline", "hold", "walk", NULL};
+    const bool drifting = json_member(fields->object, "lfo") == NULL;
+    const char *form = drifting ? "drift" : "lfo";
+    const struct location where = fields->object->where;
+    size_t shape = 0;
+    bool read =
+        read_word(reader, fields_take(fields, form), form, drifting ? drifts : oscillators, &shape);
+    shape += drifting ? WAVE_SPLINE : 0;
+
+    const struct value *child[WAVE_CHILDREN] = {0};
+    struct band band = {0};
+    read &=
+        read_band(reader, fields, place, &band, child) && check_band(reader, band, child, false);
+    const struct place rate = place_apart(place, "rate", UNIT_HERTZ, 0, LIMIT_WAVE_HZ);
+    const struct place phase = place_apart(place, "phase", UNIT_NUMBER, -1e9, 1e9);
+    const struct place stride = place_apart(place, "step", UNIT_NUMBER, 0, 1);
+    const struct json *rate_json = take_required(reader, fields, "rate", "0.5");
+    child[WAVE_RATE] = rate_json != NULL ? read_value(reader, rate_json, &rate) : NULL;
+    child[WAVE_PHASE] =
+        read_value_or(reader, drifting ? NULL : fields_take(fields, "phase"), &phase, 0, where);
+    double step = 0.1;
+    read &= read_constant(reader, shape == WAVE_WALK ? fields_take(fields, "step") : NULL, &stride,
+                          &step);
+    child[WAVE_STRIDE] = value_constant(reader->arena, step, where);
+    struct value *value =
+        make_node(reader, VALUE_WAVE, where, place, child, WAVE_CHILDREN, band.relative ? 1 : 2);
+    if (!read || value == NULL) {
+        return NULL;
+    }
+    value->band = band;
+    value->wave = (enum wave_shape)shape;
+    return value;
+}
+
+static bool expect_items(const struct reader *reader, const struct json *json)
+{
+    return expect_kind(reader, json, JSON_LIST, "a list such as [1, 2, 3]") &&
+           (json->count > 0 || diagnose_error(reader->diagnostics, json->where,
+                                              "this list is empty; give it at least one item"));
+}
+
+static bool read_weights(struct reader *reader, const struct json *json, const struct place *place,
+                         size_t count, const struct value **weights)
+{
+    json = defines_expand(reader, json);
+    if (!expect_items(reader, json)) {
+        return false;
+    }
+    if (json->count != count) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "there are %zu weights for %zu items; give one for each", json->count,
+                              count);
+    }
+    const struct place all = place_apart(place, "weights", UNIT_NUMBER, 0, 1e100);
+    bool possible = false;
+    for (size_t i = 0; i < count; i++) {
+        const struct place within = place_within(&all, "item", i);
+        weights[i] = read_value(reader, &json->item[i], &within);
+        possible |= !is_constant(weights[i]) || weights[i]->constant > 0;
+    }
+    return possible || diagnose_error(reader->diagnostics, json->where,
+                                      "every weight is 0; make at least one positive");
+}
+
+const struct value *read_choice(struct reader *reader, struct fields *fields,
+                                const struct place *place, item_reader *read_item, void *context)
+{
+    static const char *const orders[] = {"random", "cycle", "swing", "shuffle", NULL};
+    const struct json *list = defines_expand(reader, fields_take(fields, "choose"));
+    const struct json *weights = fields_take(fields, "weights");
+    size_t order = ORDER_RANDOM;
+    bool read = read_word(reader, fields_take(fields, "order"), "order", orders, &order);
+    if (!expect_items(reader, list) || !spend_items(reader, list)) {
+        return NULL;
+    }
+    const size_t count = list->count;
+    const struct value **child = memory_new(2 * count, sizeof *child);
+    for (size_t i = 0; i < count; i++) {
+        const struct place within = place_within(place, "item", i);
+        child[i] = read_item(reader, &list->item[i], &within, context);
+    }
+    if (weights != NULL) {
+        read &= order == ORDER_RANDOM
+                    ? read_weights(reader, weights, place, count, child + count)
+                    : diagnose_error(reader->diagnostics, weights->where,
+                                     "weights apply only to a random choice; remove them or "
+                                     "\"order\", and repeat an item to have it more often");
+    }
+    struct value *value = make_node(reader, VALUE_CHOICE, fields->object->where, place, child,
+                                    weights != NULL ? 2 * count : count, count);
+    free(child);
+    if (!read || value == NULL) {
+        return NULL;
+    }
+    value->choice.order = (enum choice_order)order;
+    value->choice.items = count;
+    return value;
+}
+
+/* The parts of a quantiser, from any of its spellings. */
+struct grid {
+    const struct json *step;
+    const struct json *offset;
+    const struct json *list;
+    const struct json *strength;
+};
+
+static bool read_grid(struct reader *reader, const struct json *json, struct grid *grid)
+{
+    const struct json *expanded = defines_expand(reader, json);
+    const bool spelt_out =
+        json_member(expanded, "step") != NULL || json_member(expanded, "list") != NULL;
+    if (expanded->kind == JSON_LIST) {
+        grid->list = expanded;
+        return expect_items(reader, expanded);
+    }
+    if (json->kind != JSON_OBJECT && !spelt_out) {
+        grid->step = json;
+        return true;
+    }
+    struct fields fields = {.object = expanded};
+    grid->list = fields_take(&fields, "list");
+    grid->list = grid->list != NULL ? defines_expand(reader, grid->list) : NULL;
+    grid->step = fields_take(&fields, grid->list != NULL ? "repeat" : "step");
+    grid->offset = grid->list != NULL ? NULL : fields_take(&fields, "offset");
+    grid->strength = fields_take(&fields, "strength");
+    return fields_finish(&fields, "\"quantize\"", reader->diagnostics) &&
+           (spelt_out || diagnose_error(reader->diagnostics, json->where,
+                                        "there is no grid; add \"step\" or \"list\"")) &&
+           (grid->list == NULL || expect_items(reader, grid->list));
+}
+
+const struct value *read_quantizer(struct reader *reader, const struct json *json,
+                                   const struct place *place, const struct value *input)
+{
+    struct grid grid = {0};
+    if (!read_grid(reader, json, &grid) || (grid.list != NULL && !spend_items(reader, grid.list))) {
+        return NULL;
+    }
+    const struct place step_place = span_place(place, "step");
+    const struct place strength = place_apart(place, "strength", UNIT_NUMBER, 0, 1);
+    const struct place points = place_apart(place, "quantize", place->unit, -INFINITY, INFINITY);
+    const struct value *step = read_value_or(reader, grid.step, &step_place, 0, json->where);
+    const bool geometric = step != NULL && quantity_is_ratio(step->quantity);
+    if (grid.step != NULL && is_constant(step) && step->constant == geometric) {
+        step = READ_ERROR(reader, grid.step->where, "this step is nothing; make it larger");
+    }
+    const size_t count = QUANTIZE_LIST + (grid.list != NULL ? grid.list->count : 1);
+    const struct value **child = memory_new(count, sizeof *child);
+    child[QUANTIZE_INPUT] = input;
+    child[QUANTIZE_STEP] = step;
+    child[QUANTIZE_STRENGTH] = read_value_or(reader, grid.strength, &strength, 1, json->where);
+    /* Semitones count from A4 where the value is a frequency. */
+    const bool pitched =
+        place->unit == UNIT_HERTZ || (input != NULL && input->quantity.power == -1);
+    const double origin = !geometric ? 0 : pitched ? 440 : 1;
+    for (size_t i = QUANTIZE_LIST; i < count; i++) {
+        struct place within = place_within(&points, "item", i);
+        within.words = place->words;
+        child[i] = read_value_or(
+            reader, grid.list != NULL ? &grid.list->item[i - QUANTIZE_LIST] : grid.offset, &within,
+            origin, json->where);
+    }
+    struct value *value = make_node(reader, VALUE_QUANTIZE, json->where, place, child, count, 1);
+    free(child);
+    if (value != NULL) {
+        value->geometric = geometric;
+    }
+    return value;
+}

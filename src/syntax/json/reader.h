@@ -1,0 +1,157 @@
+/* What the parts of the JSON score reader share. A function that meets an error reports it and
+ * returns NULL or false, and its caller goes on, so that one run finds them all. */
+#ifndef GRANUM_SYNTAX_JSON_READER_H
+#define GRANUM_SYNTAX_JSON_READER_H
+
+#include "score/score.h"
+#include "syntax/json/tree.h"
+#include "syntax/request.h"
+
+struct reader {
+    struct score *score;
+    struct arena *arena; /* The score's. */
+    const struct score_request *request;
+    struct diagnostics *diagnostics;
+    struct definition *definitions; /* One for each of the score's defines. */
+    struct name_map define_names;
+    struct name_map material_names;
+    const struct material **materials; /* By id; NULL for one that could not be loaded. */
+    size_t material_count;
+    size_t material_capacity;
+    size_t depth;
+    size_t items; /* Of lists, read so far. A named list counts at each use. */
+};
+
+/* What a value is read for. */
+struct place {
+    const char *name; /* In messages. */
+    enum unit unit;
+    double lowest; /* Of a constant. */
+    double highest;
+    const char *const *words;
+    bool switches; /* true and false stand for 1 and 0. */
+    bool spans;    /* It is a width or a step, which may be a ratio instead. */
+    uint64_t salt;
+};
+
+#define READ_ERROR(reader, ...) (diagnose((reader)->diagnostics, SEVERITY_ERROR, __VA_ARGS__), NULL)
+
+/* scalars.c: places, and what cannot vary. */
+
+struct place place_of_parameter(enum parameter_id id);
+
+/* The place of a part that has the unit and bounds of the whole, such as a mask's min. */
+struct place place_within(const struct place *whole, const char *key, size_t index);
+
+/* The place of a part with a unit of its own, such as an oscillator's rate. */
+struct place place_apart(const struct place *whole, const char *key, enum unit unit, double lowest,
+                         double highest);
+
+bool expect_kind(const struct reader *reader, const struct json *json, enum json_kind kind,
+                 const char *example);
+
+/* Counts a list that is about to be read, and fails where names have multiplied it past reason. */
+bool spend_items(struct reader *reader, const struct json *list);
+
+/* Takes a key that must be there. */
+const struct json *take_required(const struct reader *reader, struct fields *fields,
+                                 const char *key, const char *example);
+
+/* These leave the result as it is, and succeed, when `json` is NULL. */
+bool read_constant(struct reader *reader, const struct json *json, const struct place *place,
+                   double *constant);
+bool read_whole(struct reader *reader, const struct json *json, const struct place *place,
+                size_t *whole);
+bool read_flag(struct reader *reader, const struct json *json, bool *flag);
+bool read_label(struct reader *reader, const struct json *json, const char **label);
+bool read_word(struct reader *reader, const struct json *json, const char *what,
+               const char *const *words, size_t *index);
+
+/* defines.c: names, and expressions that use them. */
+
+/* `json` may be NULL. The request's settings replace its members. */
+void defines_read(struct reader *reader, const struct json *json);
+
+/* Checks those that nothing used. */
+void defines_finish(struct reader *reader);
+
+/* What a string stands for if it is a defined name, and otherwise `json` itself. */
+const struct json *defines_expand(struct reader *reader, const struct json *json);
+
+const struct value *read_expression(struct reader *reader, const struct json *json,
+                                    const struct place *place);
+
+/* values.c, curves.c and forms.c. */
+
+const struct value *read_value(struct reader *reader, const struct json *json,
+                               const struct place *place);
+
+/* A constant `fallback` at `where` when `json` is NULL. */
+const struct value *read_value_or(struct reader *reader, const struct json *json,
+                                  const struct place *place, double fallback,
+                                  struct location where);
+
+/* A node with the place's salt, whose unit is that of its first `measured` children. NULL if a
+ * child is, or if their units disagree. */
+struct value *make_node(const struct reader *reader, enum value_kind kind, struct location where,
+                        const struct place *place, const struct value *const *children,
+                        size_t count, size_t measured);
+
+const struct value *read_curve(struct reader *reader, const struct json *json,
+                               const struct place *place);
+const struct value *read_mask(struct reader *reader, struct fields *fields,
+                              const struct place *place);
+const struct value *read_wave(struct reader *reader, struct fields *fields,
+                              const struct place *place);
+const struct value *read_quantizer(struct reader *reader, const struct json *json,
+                                   const struct place *place, const struct value *input);
+
+/* Reads "choose" and its companions. `read_item` reads one of the list. */
+typedef const struct value *item_reader(struct reader *reader, const struct json *json,
+                                        const struct place *place, void *context);
+const struct value *read_choice(struct reader *reader, struct fields *fields,
+                                const struct place *place, item_reader *read_item, void *context);
+
+/* variants.c: a cloud's sources or its envelopes, each with settings of its own. */
+
+struct variant {
+    const struct value *value[PARAMETER_COUNT];
+};
+
+struct variants {
+    struct cloud *cloud;
+    enum parameter_id selector; /* PARAMETER_SOURCE or PARAMETER_ENVELOPE. */
+    /* Adds one to the score, with a call to variants_add(). */
+    bool (*read_one)(struct reader *reader, const struct json *json, struct variants *variants);
+    struct variant *items;
+    size_t count;
+    size_t capacity;
+};
+
+void variants_add(struct variants *variants, const struct variant *variant);
+
+/* Reads one variant or a choice of them, as the cloud's value for the selector. */
+void variants_read(struct reader *reader, const struct json *json, struct variants *variants);
+
+/* Gives the cloud each value that a variant has and it has not, and frees the variants. */
+void variants_finish(const struct reader *reader, struct variants *variants);
+
+/* Reads those of `parameters` that are written in a variant's own object. `fields` is NULL where
+ * there is only a name. */
+bool variant_read_settings(struct reader *reader, struct fields *fields, parameter_set parameters,
+                           const struct parameter_default defaults[MOST_DEFAULTS],
+                           struct variant *variant);
+
+/* sources.c, envelopes.c, clouds.c and speakers.c. */
+
+bool read_source(struct reader *reader, const struct json *json, struct variants *variants);
+bool read_envelope(struct reader *reader, const struct json *json, struct variants *variants);
+
+/* Whether it can only be meant as a source, or as an envelope. */
+bool looks_like_source(const struct json *json);
+bool looks_like_envelope(const struct json *json);
+
+void read_cloud(struct reader *reader, const struct json *json, size_t position);
+void read_layout(struct reader *reader, const struct json *json);
+
+#endif

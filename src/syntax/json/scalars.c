@@ -1,0 +1,153 @@
+/* Places, and the parts of a score that cannot vary: constants, flags and words. */
+#include <math.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "numeric/random.h"
+#include "syntax/json/reader.h"
+
+#define SWITCHES                                                                                   \
+    (PARAMETER_OF(COMPENSATE) | PARAMETER_OF(FREEZE) | PARAMETER_OF(INDEX_ENVELOPE) |              \
+     PARAMETER_OF(PATTERN))
+
+struct place place_of_parameter(enum parameter_id id)
+{
+    const struct parameter *parameter = &PARAMETERS[id];
+    return (struct place){.name = parameter_key(id),
+                          .unit = parameter->unit,
+                          .lowest = parameter->lowest,
+                          .highest = parameter->highest,
+                          .words = parameter->words,
+                          .switches = (SWITCHES & PARAMETER_BIT(id)) != 0,
+                          .salt = name_hash(parameter->name)};
+}
+
+struct place place_within(const struct place *whole, const char *key, size_t index)
+{
+    struct place part = *whole;
+    part.salt = random_key(whole->salt, name_hash(key) + index);
+    return part;
+}
+
+struct place place_apart(const struct place *whole, const char *key, enum unit unit, double lowest,
+                         double highest)
+{
+    return (struct place){.name = key,
+                          .unit = unit,
+                          .lowest = lowest,
+                          .highest = highest,
+                          .salt = place_within(whole, key, 0).salt};
+}
+
+bool expect_kind(const struct reader *reader, const struct json *json, enum json_kind kind,
+                 const char *example)
+{
+    return json->kind == kind ||
+           diagnose_error(reader->diagnostics, json->where, "this is %s; write %s",
+                          json_describe(json), example);
+}
+
+bool spend_items(struct reader *reader, const struct json *list)
+{
+    reader->items += list->count;
+    if (reader->depth >= LIMIT_VALUE_DEPTH) {
+        reader->items = LIMIT_VALUE_NODES + 1; /* A list that holds its own name: read no more. */
+    }
+    return reader->items <= LIMIT_VALUE_NODES ||
+           diagnose_error(reader->diagnostics, list->where,
+                          "with their names written out, the score's lists pass the limit of %d "
+                          "items and %d levels; see that no list names itself, or simplify them",
+                          LIMIT_VALUE_NODES, LIMIT_VALUE_DEPTH);
+}
+
+const struct json *take_required(const struct reader *reader, struct fields *fields,
+                                 const char *key, const char *example)
+{
+    const struct json *json = fields_take(fields, key);
+    return json != NULL
+               ? json
+               : READ_ERROR(reader, fields->object->where,
+                            "\"%s\" is missing; add it, as in \"%s\": %s", key, key, example);
+}
+
+bool read_constant(struct reader *reader, const struct json *json, const struct place *place,
+                   double *constant)
+{
+    if (json == NULL) {
+        return true;
+    }
+    const bool simple = json->kind != JSON_LIST && json->kind != JSON_OBJECT;
+    const struct value *value = simple ? read_value(reader, json, place) : NULL;
+    if (!simple || (value != NULL && value->kind != VALUE_CONSTANT)) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "\"%s\" cannot vary; write a number or a constant expression",
+                              place->name);
+    }
+    *constant = value != NULL ? value->constant : *constant;
+    return value != NULL;
+}
+
+bool read_whole(struct reader *reader, const struct json *json, const struct place *place,
+                size_t *whole)
+{
+    double constant = (double)*whole;
+    if (!read_constant(reader, json, place, &constant)) {
+        return false;
+    }
+    /* "44.1kHz" may miss by a rounding. */
+    if (json != NULL && fabs(constant - round(constant)) > 1e-9) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "\"%s\" is %g; write a whole number", place->name, constant);
+    }
+    *whole = (size_t)round(constant);
+    return true;
+}
+
+bool read_flag(struct reader *reader, const struct json *json, bool *flag)
+{
+    if (json == NULL) {
+        return true;
+    }
+    json = defines_expand(reader, json);
+    *flag = json->number != 0;
+    return expect_kind(reader, json, JSON_BOOLEAN, "true or false, without quotes");
+}
+
+bool read_word(struct reader *reader, const struct json *json, const char *what,
+               const char *const *words, size_t *index)
+{
+    if (json == NULL) {
+        return true;
+    }
+    json = defines_expand(reader, json);
+    struct suggestion suggestion = {.word = json->kind == JSON_STRING ? json->string : ""};
+    for (size_t i = 0; words[i] != NULL; i++) {
+        if (strcmp(words[i], suggestion.word) == 0) {
+            *index = i;
+            return true;
+        }
+    }
+    for (size_t i = 0; words[i] != NULL; i++) {
+        suggestion_offer(&suggestion, words[i]);
+    }
+    if (json->kind != JSON_STRING) {
+        suggestion.nearest = NULL;
+        return diagnose_error(reader->diagnostics, json->where, "this is %s, which names no %s; %s",
+                              json_describe(json), what, suggestion_advice(&suggestion));
+    }
+    return diagnose_error(reader->diagnostics, json->where, "unknown %s \"%s\"; %s", what,
+                          json->string, suggestion_advice(&suggestion));
+}
+
+bool read_label(struct reader *reader, const struct json *json, const char **label)
+{
+    if (json == NULL) {
+        return true;
+    }
+    if (json->kind != JSON_STRING || json->string[0] == '\0') {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "this is no name; write one in quotes, such as \"rain\"");
+    }
+    *label = json->string;
+    return true;
+}

@@ -1,0 +1,144 @@
+/* Reads the top level of a JSON score. */
+#include "syntax/json/score.h"
+
+#include <string.h>
+
+#include "base/decimal.h"
+#include "base/limits.h"
+#include "score/validate.h"
+#include "syntax/json/reader.h"
+
+enum { FORMAT_VERSION = 1 };
+
+static bool check_version(const struct reader *reader, const struct json *json)
+{
+    if (json == NULL || (json->kind == JSON_NUMBER && json->number == FORMAT_VERSION)) {
+        return true;
+    }
+    return diagnose_error(reader->diagnostics, json->where,
+                          "this granum reads format version %d; %s", FORMAT_VERSION,
+                          json->kind == JSON_NUMBER && json->number > FORMAT_VERSION
+                              ? "install a newer one for this score"
+                              : "write \"granum\": 1");
+}
+
+/* The digits are read from the text, since a double holds only 53 bits of them. */
+static void read_seed(struct reader *reader, const struct json *json)
+{
+    if (json == NULL) {
+        return;
+    }
+    json = defines_expand(reader, json);
+    const char *digits = json->kind == JSON_STRING   ? json->string
+                         : json->kind == JSON_NUMBER ? json->where.text->bytes + json->where.offset
+                                                     : "";
+    const size_t length = decimal_parse_whole(digits, &reader->score->seed);
+    if (length > 0 && strspn(digits + length, ".eE") == 0 &&
+        (json->kind == JSON_NUMBER || digits[length] == '\0')) {
+        return;
+    }
+    if (json->kind == JSON_NUMBER && json->number >= 0 && json->number < 0x1p53 &&
+        json->number == (double)(uint64_t)json->number) {
+        reader->score->seed = (uint64_t)json->number;
+        return;
+    }
+    diagnose_error(reader->diagnostics, json->where,
+                   "this is no seed; write a whole number from 0 to 18446744073709551615");
+}
+
+static void read_limiter(struct reader *reader, const struct json *json)
+{
+    static const struct place ceiling = {"ceiling", UNIT_GAIN, 1e-5, 1, NULL, false, false, 0};
+    static const struct place lookahead = {"lookahead", UNIT_SECONDS, 1e-4, 0.1, NULL, 0, 0, 0};
+    static const struct place release = {"release", UNIT_SECONDS, 1e-3, 5, NULL, false, false, 0};
+    struct limiter_settings settings = {0.8912509381337456, 0.005, 0.1}; /* -1 dB */
+    if (json == NULL) {
+        return;
+    }
+    struct fields fields = {.object = defines_expand(reader, json)};
+    if (fields.object->kind == JSON_BOOLEAN) {
+        settings.ceiling *= fields.object->number;
+    } else if (expect_kind(reader, fields.object, JSON_OBJECT,
+                           "true, or an object such as {\"ceiling\": \"-1dB\"}")) {
+        (void)read_constant(reader, fields_take(&fields, "ceiling"), &ceiling, &settings.ceiling);
+        (void)read_constant(reader, fields_take(&fields, "lookahead"), &lookahead,
+                            &settings.lookahead_seconds);
+        (void)read_constant(reader, fields_take(&fields, "release"), &release,
+                            &settings.release_seconds);
+        (void)fields_finish(&fields, "the limiter", reader->diagnostics);
+    }
+    reader->score->limiter = settings;
+}
+
+/* What the sources depend on, so it comes before the clouds. */
+static void read_output(struct reader *reader, struct fields *fields)
+{
+    static const struct place rate = {.name = "sample_rate",
+                                      .unit = UNIT_HERTZ,
+                                      .lowest = LIMIT_LOWEST_RATE_HZ,
+                                      .highest = LIMIT_HIGHEST_RATE_HZ};
+    struct score *score = reader->score;
+    const struct score_request *request = reader->request;
+    read_seed(reader, fields_take(fields, "seed"));
+    size_t rate_hz = (size_t)score->rate_hz;
+    (void)read_whole(reader, fields_take(fields, "sample_rate"), &rate, &rate_hz);
+    const struct json *layout = fields_take(fields, "layout");
+    if (layout != NULL) {
+        read_layout(reader, layout);
+    }
+    score->seed = request->has_seed ? request->seed : score->seed;
+    score->rate_hz = request->rate_hz != 0 ? request->rate_hz : (int)rate_hz;
+    score->layout = request->layout != NULL ? *request->layout : score->layout;
+}
+
+static void read_mix(struct reader *reader, struct fields *fields)
+{
+    static const struct place length = {
+        .name = "length", .unit = UNIT_SECONDS, .lowest = 1e-6, .highest = LIMIT_PIECE_SECONDS};
+    struct score *score = reader->score;
+    (void)read_constant(reader, fields_take(fields, "length"), &length, &score->length_seconds);
+    const struct place place = place_of_parameter(PARAMETER_GAIN);
+    const struct json *gain = fields_take(fields, "gain");
+    score->gain = gain != NULL ? read_value(reader, gain, &place) : NULL;
+    read_limiter(reader, fields_take(fields, "limiter"));
+    (void)read_flag(reader, fields_take(fields, "dither"), &score->dither);
+}
+
+static void read_clouds(struct reader *reader, struct fields *fields)
+{
+    static const char example[] = "[{\"length\": 10, \"density\": 100}]";
+    const struct json *list = take_required(reader, fields, "clouds", example);
+    if (list == NULL ||
+        !expect_kind(reader, list, JSON_LIST, "a list of clouds, in square brackets")) {
+        return;
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        read_cloud(reader, &list->item[i], i + 1);
+    }
+}
+
+bool json_score_read(struct score *score, const struct text *text,
+                     const struct score_request *request, struct diagnostics *diagnostics)
+{
+    const size_t failures = diagnostics->failures;
+    struct reader reader = {
+        .score = score, .arena = &score->arena, .request = request, .diagnostics = diagnostics};
+    struct fields fields = {.object = json_parse(&score->arena, text, diagnostics)};
+    if (fields.object == NULL ||
+        !expect_kind(&reader, fields.object, JSON_OBJECT, "a score such as {\"clouds\": [...]}") ||
+        !check_version(&reader, fields_take(&fields, "granum"))) {
+        return false;
+    }
+    score->where = fields.object->where;
+    const struct json *schema = fields_take(&fields, "$schema");
+    if (schema != NULL) {
+        (void)expect_kind(&reader, schema, JSON_STRING, "the schema's path in quotes");
+    }
+    defines_read(&reader, fields_take(&fields, "define"));
+    read_output(&reader, &fields);
+    read_mix(&reader, &fields);
+    read_clouds(&reader, &fields);
+    (void)fields_finish(&fields, "the score", diagnostics);
+    defines_finish(&reader);
+    return score_validate(score, diagnostics) && diagnostics->failures == failures;
+}

@@ -1,0 +1,294 @@
+/* Reads a source: a name, or an object with its settings and its material. */
+#include <math.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/path.h"
+#include "syntax/json/reader.h"
+
+static const double DEFAULT_LINE_SECONDS = 10;
+
+/* A source while it is being read. */
+struct draft {
+    struct fields fields;
+    struct source source;
+    struct variant variant;
+    const struct cloud *cloud;
+    struct line_controls line;
+};
+
+/* Loads each file once for each way in which it is used. */
+static const struct material *load_material(struct reader *reader,
+                                            const struct samples_request *request, bool loops)
+{
+    const char *key = arena_adopt(reader->arena, memory_format("%d %zu %d %d %s", request->choice,
+                                                               request->channel, request->rate_hz,
+                                                               loops, request->path));
+    size_t index = 0;
+    if (name_map_find(&reader->material_names, key, &index)) {
+        return reader->materials[index];
+    }
+    score_add_input(reader->score, request->path);
+    struct samples *samples =
+        reader->request->load_samples(reader->arena, request, reader->diagnostics);
+    struct material *material = NULL;
+    if (samples != NULL) {
+        if (loops) {
+            samples_close_loop(samples);
+        }
+        material = score_add_material(reader->score);
+        material->samples = samples;
+    }
+    name_map_set(&reader->material_names, reader->arena, key, reader->material_count);
+    reader->materials = arena_grow(reader->arena, reader->materials, &reader->material_capacity,
+                                   reader->material_count + 1, sizeof *reader->materials);
+    return reader->materials[reader->material_count++] = material;
+}
+
+static bool read_channel(struct reader *reader, const struct json *json, bool may_keep_all,
+                         struct samples_request *request)
+{
+    if (json == NULL) {
+        return true;
+    }
+    const char *word = defines_expand(reader, json)->string;
+    if (word != NULL && (strcmp(word, "mix") == 0 || (may_keep_all && strcmp(word, "all") == 0))) {
+        request->choice = strcmp(word, "mix") == 0 ? CHANNELS_MIXED : CHANNELS_ALL;
+        return true;
+    }
+    request->choice = CHANNELS_ONE;
+    return read_whole(reader, json,
+                      &(struct place){.name = "channel", .lowest = 1, .highest = 65535},
+                      &request->channel);
+}
+
+/* Reads the file that `key` names, with "channel" and "loop". */
+static bool read_recording(struct reader *reader, struct draft *draft, const char *key,
+                           struct samples_request request)
+{
+    const struct json *name = take_required(reader, &draft->fields, key, "\"voice.wav\"");
+    bool loops = false;
+    bool read = read_flag(reader, fields_take(&draft->fields, "loop"), &loops);
+    read &= read_channel(reader, fields_take(&draft->fields, "channel"),
+                         draft->source.kind == SOURCE_FILE, &request);
+    name = name != NULL ? defines_expand(reader, name) : NULL;
+    if (name == NULL || !expect_kind(reader, name, JSON_STRING, "a file's name in quotes") ||
+        !read) {
+        return false;
+    }
+    request.where = name->where;
+    request.path = path_find(reader->arena, name->string, name->where, reader->diagnostics);
+    draft->source.label = name->string;
+    draft->source.material = request.path != NULL ? load_material(reader, &request, loops) : NULL;
+    return draft->source.material != NULL;
+}
+
+static bool read_file(struct reader *reader, struct draft *draft)
+{
+    const struct layout *layout = &reader->score->layout;
+    const enum channel_choice usual =
+        layout->kind == LAYOUT_STEREO ? CHANNELS_STEREO : CHANNELS_MIXED;
+    if (!read_recording(reader, draft, "file", (struct samples_request){.choice = usual})) {
+        return false;
+    }
+    const struct samples *samples = draft->source.material->samples;
+    const struct location where = draft->fields.object->where;
+    if (samples->channels > layout->channels) {
+        diagnose_warning(reader->diagnostics, where,
+                         "this file has %zu channels and the layout has %zu, so the rest wrap "
+                         "round; pick one \"channel\", or a larger layout",
+                         samples->channels, layout->channels);
+    }
+    draft->variant.value[PARAMETER_FILE_SECONDS] =
+        value_constant(reader->arena, (double)samples->frames / samples->rate_hz, where);
+    return true;
+}
+
+static const struct value *read_control(struct reader *reader, struct fields *fields,
+                                        enum parameter_id id)
+{
+    const struct place place = place_of_parameter(id);
+    return read_value_or(reader, fields_take(fields, place.name), &place, PARAMETERS[id].fallback,
+                         fields->object->where);
+}
+
+static bool read_line(struct reader *reader, struct draft *draft)
+{
+    const struct place length = {"length", UNIT_SECONDS, 0.01, LIMIT_LINE_SECONDS, NULL, 0, 0, 0};
+    draft->source.line_seconds = DEFAULT_LINE_SECONDS;
+    draft->source.line_start_seconds = draft->cloud->start_seconds;
+    bool read = read_constant(reader, fields_take(&draft->fields, "length"), &length,
+                              &draft->source.line_seconds);
+    draft->line.feedback = read_control(reader, &draft->fields, PARAMETER_FEEDBACK);
+    draft->line.freeze = read_control(reader, &draft->fields, PARAMETER_FREEZE);
+    read &= read_recording(
+        reader, draft, "line",
+        (struct samples_request){.choice = CHANNELS_MIXED, .rate_hz = reader->score->rate_hz});
+    return read && draft->line.feedback != NULL && draft->line.freeze != NULL;
+}
+
+/* An amplitude alone is the harmonic at its place in the list. */
+static bool read_partial(struct reader *reader, const struct json *json, struct partial *partial)
+{
+    const struct place amplitude = place_of_parameter(PARAMETER_AMPLITUDE);
+    const struct place ratio = {.name = "ratio", .unit = UNIT_INTERVAL, .highest = 1e6};
+    if (json->kind != JSON_LIST) {
+        return read_constant(reader, json, &amplitude, &partial->amplitude);
+    }
+    if (json->count != 2) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "a partial has two numbers; write [amplitude, ratio]");
+    }
+    const bool read = read_constant(reader, &json->item[0], &amplitude, &partial->amplitude);
+    return read_constant(reader, &json->item[1], &ratio, &partial->ratio) && read;
+}
+
+static bool read_partials(struct reader *reader, struct draft *draft)
+{
+    const struct json *list =
+        take_required(reader, &draft->fields, "partials", "[[1, 1], [0.5, 2.76]]");
+    if (list == NULL) {
+        return false;
+    }
+    list = defines_expand(reader, list);
+    if (list->kind != JSON_LIST || list->count == 0 || list->count > LIMIT_PARTIALS) {
+        return diagnose_error(reader->diagnostics, list->where,
+                              "write a list of 1 to %d partials, each [amplitude, ratio]",
+                              LIMIT_PARTIALS);
+    }
+    if (!spend_items(reader, list)) {
+        return false;
+    }
+    struct partial *partials = arena_new(reader->arena, list->count, sizeof *partials);
+    bool read = true;
+    for (size_t i = 0; i < list->count; i++) {
+        partials[i].ratio = (double)i + 1;
+        read &= read_partial(reader, &list->item[i], &partials[i]);
+    }
+    struct material *material = score_add_material(reader->score);
+    material->partials = partials;
+    material->partial_count = list->count;
+    draft->source.material = material;
+    return read;
+}
+
+/* Each grain of noise draws a seed, which its row in a grain list keeps. */
+static const struct value *noise_seed(const struct reader *reader, struct location where)
+{
+    const struct value *zero = value_constant(reader->arena, 0, where);
+    const struct value *top =
+        value_constant(reader->arena, PARAMETERS[PARAMETER_NOISE_SEED].highest, where);
+    const struct place place = place_of_parameter(PARAMETER_NOISE_SEED);
+    struct value *mask =
+        make_node(reader, VALUE_MASK, where, &place,
+                  (const struct value *[]){zero, top, zero, zero}, MASK_CHILDREN, 0);
+    mask->distribution = DISTRIBUTIONS;
+    return value_operation(reader->arena, operation_find("floor"), (const struct value *[]){mask},
+                           where);
+}
+
+/* The sources that a key of their own name implies, and how each reads its material. */
+static const struct {
+    enum source_id kind;
+    bool (*read)(struct reader *reader, struct draft *draft);
+} KEYED[] = {
+    {SOURCE_FILE, read_file},
+    {SOURCE_LINE, read_line},
+    {SOURCE_PARTIALS, read_partials},
+    {SOURCE_VOWEL, NULL},
+};
+
+static bool read_type(struct reader *reader, const struct json *name, size_t kinds,
+                      enum source_id *kind)
+{
+    const char *names[SOURCE_COUNT + 1] = {0};
+    for (size_t i = 0; i < kinds; i++) {
+        names[i] = SOURCE_KINDS[i].name;
+    }
+    if (name->kind == JSON_STRING && *path_extension(name->string) != '\0') {
+        return diagnose_error(reader->diagnostics, name->where,
+                              "a recording is named in an object; write {\"file\": \"%s\"}",
+                              name->string);
+    }
+    size_t index = 0;
+    const bool read = read_word(reader, name, "source", names, &index);
+    *kind = (enum source_id)index;
+    return read;
+}
+
+static bool read_kind(struct reader *reader, struct fields *fields, enum source_id *kind)
+{
+    if (fields->object->kind != JSON_OBJECT) {
+        return read_type(reader, fields->object, NAMED_SOURCES, kind);
+    }
+    const struct json *type = fields_take(fields, "type");
+    if (type != NULL) {
+        return read_type(reader, type, SOURCE_COUNT, kind);
+    }
+    for (size_t i = 0; i < COUNT_OF(KEYED); i++) {
+        *kind = KEYED[i].kind;
+        if (json_member(fields->object, SOURCE_KINDS[*kind].name) != NULL) {
+            return true;
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(KEYED); i++) {
+        (void)fields_take(fields, SOURCE_KINDS[KEYED[i].kind].name);
+    }
+    (void)fields_take(fields, "choose");
+    return fields_finish(fields, "a source with no \"type\"", reader->diagnostics) &&
+           diagnose_error(reader->diagnostics, fields->object->where,
+                          "this source is empty; add a \"file\", or a \"type\" such as \"fm\"");
+}
+
+static bool read_details(struct reader *reader, struct draft *draft)
+{
+    bool read = true;
+    for (size_t i = 0; i < COUNT_OF(KEYED); i++) {
+        if (KEYED[i].kind == draft->source.kind && KEYED[i].read != NULL) {
+            read = KEYED[i].read(reader, draft);
+        }
+    }
+    read &= read_label(reader, fields_take(&draft->fields, "name"), &draft->source.label);
+    return fields_finish(&draft->fields, "this source", reader->diagnostics) && read;
+}
+
+bool read_source(struct reader *reader, const struct json *json, struct variants *variants)
+{
+    struct score *score = reader->score;
+    struct draft draft = {.fields.object = json, .cloud = variants->cloud};
+    if (!read_kind(reader, &draft.fields, &draft.source.kind)) {
+        return false;
+    }
+    const struct source_kind *kind = &SOURCE_KINDS[draft.source.kind];
+    const bool detailed = json->kind == JSON_OBJECT;
+    draft.source.label = kind->name;
+    const bool read = variant_read_settings(reader, detailed ? &draft.fields : NULL,
+                                            kind->parameters, kind->defaults, &draft.variant);
+    if ((detailed && !read_details(reader, &draft)) || !read) {
+        return false;
+    }
+    if (draft.source.kind == SOURCE_NOISE) {
+        draft.variant.value[PARAMETER_NOISE_SEED] = noise_seed(reader, json->where);
+    }
+    draft.line.source = score_add_source(score, variants->cloud, draft.source);
+    variants_add(variants, &draft.variant);
+    if (draft.source.kind == SOURCE_LINE) {
+        draft.line.cloud = (size_t)(variants->cloud - score->clouds);
+        score->lines = arena_grow(reader->arena, score->lines, &score->line_capacity,
+                                  score->line_count + 1, sizeof draft.line);
+        score->lines[score->line_count++] = draft.line;
+    }
+    return true;
+}
+
+bool looks_like_source(const struct json *json)
+{
+    bool found = json_member(json, "type") != NULL;
+    for (size_t i = 0; i < SOURCE_COUNT; i++) {
+        found |= json->kind == JSON_STRING ? strcmp(json->string, SOURCE_KINDS[i].name) == 0
+                                           : json_member(json, SOURCE_KINDS[i].name) != NULL;
+    }
+    const char *extension = json->kind == JSON_STRING ? path_extension(json->string) : "";
+    return found || (extension[0] == '.' && strchr("0123456789", extension[1]) == NULL);
+}

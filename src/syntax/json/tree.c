@@ -1,0 +1,151 @@
+/* Joins cJSON's tree to the scanner's positions. */
+#include "syntax/json/tree.h"
+
+#include <assert.h>
+#include <cJSON.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/names.h"
+#include "syntax/json/scanner.h"
+
+struct builder {
+    struct arena *arena;
+    const struct text *text;
+    struct diagnostics *diagnostics;
+    const size_t *offset; /* Of the next key or value. */
+};
+
+static void check_repeats(const struct builder *builder, const struct json *object)
+{
+    struct arena scratch = {0};
+    struct name_map seen = {0};
+    const bool few = object->count <= MOST_FIELDS;
+    for (size_t i = 0; i < object->count; i++) {
+        const struct json *member = &object->item[i];
+        size_t first = 0;
+        if (few ? json_member(object, member->key) != member
+                : name_map_find(&seen, member->key, &first)) {
+            diagnose_error(builder->diagnostics, json_key_location(member),
+                           "the key \"%s\" is given twice; remove one", member->key);
+        } else if (!few) {
+            name_map_set(&seen, &scratch, member->key, i);
+        }
+    }
+    arena_free(&scratch);
+}
+
+static void build(struct builder *builder, const cJSON *node, struct json *json)
+{
+    if (node->string != NULL) {
+        json->key = arena_string(builder->arena, node->string, strlen(node->string));
+        json->key_offset = *builder->offset++;
+    }
+    json->where = (struct location){builder->text, *builder->offset++};
+    if (cJSON_IsString(node)) {
+        json->kind = JSON_STRING;
+        json->string = arena_string(builder->arena, node->valuestring, strlen(node->valuestring));
+    } else if (cJSON_IsNumber(node) || cJSON_IsBool(node)) {
+        json->kind = cJSON_IsNumber(node) ? JSON_NUMBER : JSON_BOOLEAN;
+        json->number = cJSON_IsTrue(node) ? 1 : node->valuedouble;
+    } else if (!cJSON_IsNull(node)) {
+        json->kind = cJSON_IsArray(node) ? JSON_LIST : JSON_OBJECT;
+        json->count = (size_t)cJSON_GetArraySize(node);
+        struct json *item = arena_new(builder->arena, json->count, sizeof *item);
+        json->item = item;
+        for (const cJSON *child = node->child; child != NULL; child = child->next) {
+            build(builder, child, item++);
+        }
+        if (json->kind == JSON_OBJECT) {
+            check_repeats(builder, json);
+        }
+    }
+}
+
+const struct json *json_parse(struct arena *arena, const struct text *text,
+                              struct diagnostics *diagnostics)
+{
+    struct json_scan scan;
+    struct json *root = NULL;
+    if (json_scan(&scan, text, diagnostics)) {
+        cJSON *parsed = cJSON_ParseWithLength(scan.strict, text->length + 1);
+        if (parsed == NULL) {
+            memory_exhausted(); /* The scanner lets nothing else through that cJSON refuses. */
+        }
+        root = arena_new(arena, 1, sizeof *root);
+        build(&(struct builder){arena, text, diagnostics, scan.offsets}, parsed, root);
+        cJSON_Delete(parsed);
+    }
+    json_scan_free(&scan);
+    return root;
+}
+
+const struct json *json_member(const struct json *object, const char *key)
+{
+    for (size_t i = 0; object->kind == JSON_OBJECT && i < object->count; i++) {
+        if (object->item[i].key[0] == key[0] && strcmp(object->item[i].key, key) == 0) {
+            return &object->item[i];
+        }
+    }
+    return NULL;
+}
+
+struct location json_key_location(const struct json *member)
+{
+    return (struct location){member->where.text, member->key_offset};
+}
+
+struct location json_string_location(const struct json *string, bool *verbatim)
+{
+    struct location first = string->where;
+    first.offset += first.text->bytes[first.offset] == '"'; /* --set needs no quotes. */
+    *verbatim =
+        strncmp(first.text->bytes + first.offset, string->string, strlen(string->string)) == 0;
+    return *verbatim ? first : string->where;
+}
+
+const char *json_describe(const struct json *json)
+{
+    static const char *const kinds[] = {"null",     "true or false", "a number",
+                                        "a string", "a list",        "an object"};
+    return kinds[json->kind];
+}
+
+static bool is_known(const struct fields *fields, const char *key)
+{
+    for (size_t i = 0; i < fields->known_count; i++) {
+        if (fields->known[i][0] == key[0] && strcmp(fields->known[i], key) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const struct json *fields_take(struct fields *fields, const char *key)
+{
+    if (!is_known(fields, key)) {
+        assert(fields->known_count < MOST_FIELDS);
+        fields->known[fields->known_count++] = key;
+    }
+    return json_member(fields->object, key);
+}
+
+bool fields_finish(const struct fields *fields, const char *what, struct diagnostics *diagnostics)
+{
+    bool clean = true;
+    for (size_t i = 0; i < fields->object->count; i++) {
+        const struct json *member = &fields->object->item[i];
+        if (is_known(fields, member->key)) {
+            continue;
+        }
+        struct suggestion suggestion = {.word = member->key};
+        for (size_t k = 0; k < fields->known_count && diagnostics->errors <= DIAGNOSTICS_KEPT;
+             k++) {
+            suggestion_offer(&suggestion, fields->known[k]);
+        }
+        clean =
+            diagnose_error(diagnostics, json_key_location(member), "unknown key \"%s\" in %s; %s",
+                           member->key, what, suggestion_advice(&suggestion));
+    }
+    return clean;
+}

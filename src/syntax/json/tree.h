@@ -1,0 +1,54 @@
+/* JSON as a tree whose nodes know their places in the text. */
+#ifndef GRANUM_SYNTAX_JSON_TREE_H
+#define GRANUM_SYNTAX_JSON_TREE_H
+
+#include "base/arena.h"
+#include "base/diagnostics.h"
+
+enum json_kind { JSON_NULL, JSON_BOOLEAN, JSON_NUMBER, JSON_STRING, JSON_LIST, JSON_OBJECT };
+
+struct json {
+    enum json_kind kind;
+    struct location where;
+    const char *key; /* Of a member of an object. */
+    size_t key_offset;
+    double number; /* 1 or 0 for a boolean. One too large for a double is infinite. */
+    const char *string;
+    const struct json *item; /* Of a list or an object. */
+    size_t count;
+};
+
+/* Accepts comments and trailing commas. Returns NULL after an error of syntax. A repeated key is
+ * an error too, but leaves a tree. */
+const struct json *json_parse(struct arena *arena, const struct text *text,
+                              struct diagnostics *diagnostics);
+
+/* NULL if it is absent, or if this is no object. */
+const struct json *json_member(const struct json *object, const char *key);
+
+struct location json_key_location(const struct json *member);
+
+/* Where a string's first character is, or the string itself if escapes shift its characters. */
+struct location json_string_location(const struct json *string, bool *verbatim);
+
+/* "a number", "a list" and so on, for messages. */
+const char *json_describe(const struct json *json);
+
+enum { MOST_FIELDS = 64 };
+
+/* Reads an object key by key, so that those left over can be reported. Start with
+ * {.object = ...}. */
+struct fields {
+    const struct json *object;
+    const char *known[MOST_FIELDS];
+    size_t known_count;
+};
+
+/* Makes the key a known one, and returns its value or NULL. */
+const struct json *fields_take(struct fields *fields, const char *key);
+
+/* Reports each key that was not taken, and returns whether there were none. `what` is the object's
+ * name in a sentence, such as "a cloud". */
+bool fields_finish(const struct fields *fields, const char *what, struct diagnostics *diagnostics);
+
+#endif

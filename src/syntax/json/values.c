@@ -1,0 +1,172 @@
+/* Reads a value: tells its form, and holds numbers and expressions to their place. */
+#include <math.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "syntax/json/reader.h"
+
+typedef const struct value *form_reader(struct reader *reader, struct fields *fields,
+                                        const struct place *place);
+
+static bool check_bounds(const struct reader *reader, const struct json *json,
+                         const struct place *place, double constant)
+{
+    if (!isfinite(constant)) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "\"%s\" is infinite; give a finite number", place->name);
+    }
+    const bool low = constant < place->lowest;
+    const char *symbol = unit_symbol(place->unit);
+    const char *space = *symbol != '\0' ? " " : "";
+    return (!low && constant <= place->highest) ||
+           diagnose_error(reader->diagnostics, json->where,
+                          "\"%s\" cannot be %g%s%s; write %.10g%s%s or %s", place->name, constant,
+                          space, symbol, low ? place->lowest : place->highest, space, symbol,
+                          low ? "more" : "less");
+}
+
+static bool suits(struct quantity quantity, const struct place *place)
+{
+    return quantity_fits(quantity, place->unit) ||
+           (place->spans && quantity.kind == QUANTITY_INTERVAL && place->unit == UNIT_HERTZ);
+}
+
+/* A time where a fraction belongs is divided by the length of the file, or of the grain. */
+static const struct value *time_as_fraction(const struct reader *reader, const struct value *time,
+                                            enum unit unit)
+{
+    const size_t whole = unit == UNIT_OF_FILE ? PARAMETER_FILE_SECONDS : PARAMETER_DURATION;
+    const struct value *guarded[] = {value_slot(reader->arena, whole, time->where),
+                                     value_constant(reader->arena, 1e-12, time->where)};
+    const struct value *operands[] = {
+        time, value_operation(reader->arena, operation_find("max"), guarded, time->where)};
+    return value_operation(reader->arena, operation_find("/"), operands, time->where);
+}
+
+static const struct value *read_leaf(struct reader *reader, const struct json *json,
+                                     const struct place *place)
+{
+    const struct value *value = json->kind == JSON_STRING
+                                    ? read_expression(reader, json, place)
+                                    : value_constant(reader->arena, json->number, json->where);
+    if (value == NULL) {
+        return NULL;
+    }
+    if (!suits(value->quantity, place)) {
+        return READ_ERROR(reader, json->where, "this is %s, which does not fit \"%s\"; write %s",
+                          quantity_describe(value->quantity), place->name,
+                          unit_describe(place->unit));
+    }
+    const bool timed = quantity_is_time(value->quantity) &&
+                       (place->unit == UNIT_OF_FILE || place->unit == UNIT_OF_GRAIN);
+    struct place bounds = *place;
+    if (timed) {
+        bounds.unit = UNIT_SECONDS;
+        bounds.lowest = fmin(place->lowest, 0);
+        bounds.highest = INFINITY;
+    }
+    if (value->kind == VALUE_CONSTANT && !check_bounds(reader, json, &bounds, value->constant)) {
+        return NULL;
+    }
+    return timed ? time_as_fraction(reader, value, place->unit) : value;
+}
+
+static const struct value *read_item(struct reader *reader, const struct json *json,
+                                     const struct place *place, void *context)
+{
+    (void)context;
+    return read_value(reader, json, place);
+}
+
+static const struct value *read_value_choice(struct reader *reader, struct fields *fields,
+                                             const struct place *place)
+{
+    return read_choice(reader, fields, place, read_item, NULL);
+}
+
+/* {"value": ...} lets a curve or an expression take "quantize". */
+static const struct value *read_wrapped(struct reader *reader, struct fields *fields,
+                                        const struct place *place)
+{
+    return read_value(reader, fields_take(fields, "value"), place);
+}
+
+/* The first of these keys that an object has tells its form. */
+static const struct form {
+    const char *key;
+    const char *what;
+    form_reader *read;
+} FORMS[] = {
+    {"choose", "a choice", read_value_choice},
+    {"lfo", "an lfo", read_wave},
+    {"drift", "a drift", read_wave},
+    {"value", "a value", read_wrapped},
+    {"min", "a mask", read_mask},
+    {"max", "a mask", read_mask},
+    {"center", "a mask", read_mask},
+    {"width", "a mask", read_mask},
+};
+
+static const struct value *read_object(struct reader *reader, const struct json *json,
+                                       const struct place *place)
+{
+    struct fields fields = {.object = json};
+    for (const struct form *form = FORMS; form < FORMS + COUNT_OF(FORMS); form++) {
+        if (json_member(json, form->key) != NULL) {
+            const struct value *value = form->read(reader, &fields, place);
+            const struct json *quantize = fields_take(&fields, "quantize");
+            value = quantize != NULL ? read_quantizer(reader, quantize, place, value) : value;
+            return fields_finish(&fields, form->what, reader->diagnostics) ? value : NULL;
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(FORMS); i++) {
+        (void)fields_take(&fields, FORMS[i].key);
+    }
+    return fields_finish(&fields, "a value", reader->diagnostics)
+               ? READ_ERROR(reader, json->where,
+                            "this object is empty; write a mask such as {\"min\": 1, \"max\": 2}")
+               : NULL;
+}
+
+const struct value *read_value(struct reader *reader, const struct json *json,
+                               const struct place *place)
+{
+    if (json->kind == JSON_NULL || (json->kind == JSON_BOOLEAN && !place->switches)) {
+        return READ_ERROR(reader, json->where, "\"%s\" cannot be %s; write %s", place->name,
+                          json_describe(json), unit_describe(place->unit));
+    }
+    reader->depth++;
+    const struct value *value = json->kind == JSON_LIST     ? read_curve(reader, json, place)
+                                : json->kind == JSON_OBJECT ? read_object(reader, json, place)
+                                                            : read_leaf(reader, json, place);
+    reader->depth--;
+    return value;
+}
+
+const struct value *read_value_or(struct reader *reader, const struct json *json,
+                                  const struct place *place, double fallback, struct location where)
+{
+    return json != NULL ? read_value(reader, json, place)
+                        : value_constant(reader->arena, fallback, where);
+}
+
+struct value *make_node(const struct reader *reader, enum value_kind kind, struct location where,
+                        const struct place *place, const struct value *const *children,
+                        size_t count, size_t measured)
+{
+    struct quantity quantity = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (children[i] == NULL) {
+            return NULL;
+        }
+        if (i < measured && !quantity_join(&quantity, children[i]->quantity)) {
+            return READ_ERROR(
+                reader, children[i]->where, "this is %s beside %s; give both the same kind of unit",
+                quantity_describe(children[i]->quantity), quantity_describe(quantity));
+        }
+    }
+    struct value *value = value_new(reader->arena, kind, where, children, count);
+    value->quantity = quantity;
+    value->salt = place->salt;
+    return value;
+}

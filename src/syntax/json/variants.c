@@ -1,0 +1,102 @@
+/* A cloud's sources, or its envelopes. Each may have settings of its own, so where there are
+ * several, the cloud's value for a setting selects by the grain's source or envelope. */
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "syntax/json/reader.h"
+
+static struct index_range range_of(const struct variants *variants)
+{
+    return variants->selector == PARAMETER_SOURCE ? variants->cloud->sources
+                                                  : variants->cloud->envelopes;
+}
+
+void variants_add(struct variants *variants, const struct variant *variant)
+{
+    variants->items =
+        memory_grow(variants->items, &variants->capacity, variants->count + 1, sizeof *variant);
+    variants->items[variants->count++] = *variant;
+}
+
+static const struct value *read_variant(struct reader *reader, const struct json *json,
+                                        const struct place *place, void *context)
+{
+    struct variants *variants = context;
+    json = defines_expand(reader, json);
+    if (json_member(json, "choose") == NULL) {
+        if (!variants->read_one(reader, json, variants)) {
+            return NULL;
+        }
+        const struct index_range range = range_of(variants);
+        return value_constant(reader->arena, (double)(range.first + range.count - 1), json->where);
+    }
+    struct fields fields = {.object = json};
+    reader->depth++;
+    const struct value *choice = read_choice(reader, &fields, place, read_variant, variants);
+    reader->depth--;
+    return fields_finish(&fields, "a choice", reader->diagnostics) ? choice : NULL;
+}
+
+void variants_read(struct reader *reader, const struct json *json, struct variants *variants)
+{
+    const struct place place = place_of_parameter(variants->selector);
+    variants->cloud->value[variants->selector] = read_variant(reader, json, &place, variants);
+}
+
+/* NULL if no variant has a value for the parameter. */
+static const struct value *merge(const struct reader *reader, const struct variants *variants,
+                                 size_t id)
+{
+    const struct value *some = NULL;
+    for (size_t i = 0; some == NULL && i < variants->count; i++) {
+        some = variants->items[i].value[id];
+    }
+    if (some == NULL || variants->count == 1) {
+        return some;
+    }
+    const struct value *fallback =
+        value_constant(reader->arena, PARAMETERS[id].fallback, some->where);
+    const struct value **child = memory_new(1 + variants->count, sizeof *child);
+    child[0] = value_slot(reader->arena, variants->selector, some->where);
+    for (size_t i = 0; i < variants->count; i++) {
+        child[1 + i] =
+            variants->items[i].value[id] != NULL ? variants->items[i].value[id] : fallback;
+    }
+    struct value *select =
+        value_new(reader->arena, VALUE_SELECT, some->where, child, 1 + variants->count);
+    select->first = range_of(variants).first;
+    free(child);
+    return select;
+}
+
+void variants_finish(const struct reader *reader, struct variants *variants)
+{
+    for (size_t id = 0; id < PARAMETER_COUNT; id++) {
+        if (variants->cloud->value[id] == NULL) {
+            variants->cloud->value[id] = merge(reader, variants, id);
+        }
+    }
+    free(variants->items);
+    variants->items = NULL;
+}
+
+bool variant_read_settings(struct reader *reader, struct fields *fields, parameter_set parameters,
+                           const struct parameter_default defaults[MOST_DEFAULTS],
+                           struct variant *variant)
+{
+    bool read = true;
+    for (enum parameter_id id = 0; id < PARAMETER_COUNT; id++) {
+        const enum parameter_home home = PARAMETERS[id].home;
+        const bool own =
+            (parameters & PARAMETER_BIT(id)) != 0 && (home == HOME_SOURCE || home == HOME_ENVELOPE);
+        const struct json *json =
+            own && fields != NULL ? fields_take(fields, parameter_key(id)) : NULL;
+        const double fallback = parameter_fallback(id, defaults);
+        if (json != NULL || fallback != PARAMETERS[id].fallback) {
+            const struct place place = place_of_parameter(id);
+            variant->value[id] = read_value_or(reader, json, &place, fallback, NOWHERE);
+            read &= variant->value[id] != NULL;
+        }
+    }
+    return read;
+}

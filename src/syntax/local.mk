@@ -1,0 +1,3 @@
+libgranum_a_SOURCES += \
+	src/syntax/expression.c src/syntax/expression.h \
+	src/syntax/request.h
