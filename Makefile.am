@@ -4,10 +4,14 @@ AM_CFLAGS = -std=c11 -pthread -Wall -Wextra
 PACKAGE_LIBS = $(SNDFILE_LIBS) $(SAMPLERATE_LIBS) $(CJSON_LIBS)
 LDADD = tests/libsupport.a libgranum.a $(PACKAGE_LIBS) $(CHECK_LIBS)
 
+bin_PROGRAMS = granum
+granum_SOURCES = src/cli/main.c
+granum_LDADD = libgranum.a $(PACKAGE_LIBS)
+
 # One internal library serves the program and the tests. Each folder lists its own files.
 noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
-EXTRA_DIST =
+EXTRA_DIST = quickstart .ci/install
 
 include src/base/local.mk
 include src/numeric/local.mk
@@ -16,4 +20,6 @@ include src/score/local.mk
 include src/syntax/local.mk
 include src/syntax/json/local.mk
 include src/schedule/local.mk
+include src/sound/local.mk
+include src/cli/local.mk
 include tests/local.mk

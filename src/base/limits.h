@@ -10,6 +10,7 @@ enum {
     LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
     LIMIT_TABLE_POINTS = (1 << 24) + 1,
     LIMIT_SOURCE_FRAMES = 1 << 30,
+    LIMIT_COLUMNS = 4096, /* Of a CSV file. */
     LIMIT_PARTIALS = 4096,
     LIMIT_CHANNELS = 256,
     LIMIT_AMBISONIC_ORDER = 7,

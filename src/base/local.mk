@@ -6,6 +6,7 @@ libgranum_a_SOURCES += \
 	src/base/limits.h \
 	src/base/memory.c src/base/memory.h \
 	src/base/names.c src/base/names.h \
+	src/base/output.c src/base/output.h \
 	src/base/path.c src/base/path.h \
 	src/base/text.c src/base/text.h \
 	src/base/utf8.c src/base/utf8.h

@@ -1,6 +1,8 @@
 /* The grain record and streams of them. */
 #include "grain/grain.h"
 
+#include "base/limits.h"
+
 enum { GRAINS_PER_READ = 64 };
 
 void grain_init(struct grain *grain)
@@ -9,6 +11,14 @@ void grain_init(struct grain *grain)
     for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
         grain->value[id] = PARAMETERS[id].fallback;
     }
+}
+
+bool grain_refuse_crowd(struct diagnostics *diagnostics, struct location where, double seconds)
+{
+    return diagnose_error(diagnostics, where,
+                          "at %g s, more than the limit of %d grains sound at once; use fewer or "
+                          "shorter grains, or set a \"polyphony\"",
+                          seconds, LIMIT_GRAINS_AT_ONCE);
 }
 
 void grain_stream_close(struct grain_stream *stream)

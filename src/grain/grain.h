@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/diagnostics.h"
 #include "grain/parameter.h"
 
 /* One row of a grain list. Every value is finite and within its parameter's bounds. */
@@ -22,6 +23,9 @@ static inline double grain_end_seconds(const struct grain *grain)
 {
     return grain->onset_seconds + grain->value[PARAMETER_DURATION];
 }
+
+/* Adds the error for more than LIMIT_GRAINS_AT_ONCE at a time, and returns false. */
+bool grain_refuse_crowd(struct diagnostics *diagnostics, struct location where, double seconds);
 
 /* The first frame at or after a time. A time within a millionth of a frame of one counts as on it,
  * so that frame / rate leads back to the frame despite its rounding. */

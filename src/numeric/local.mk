@@ -1,5 +1,6 @@
 libgranum_a_SOURCES += \
 	src/numeric/distribution.c src/numeric/distribution.h \
+	src/numeric/encoding.c src/numeric/encoding.h \
 	src/numeric/fourier.c src/numeric/fourier.h \
 	src/numeric/portable.c src/numeric/portable.h \
 	src/numeric/ramp.c src/numeric/ramp.h \

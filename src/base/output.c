@@ -1,0 +1,285 @@
+/* Files that appear whole or not at all. */
+#include "base/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+
+enum { BUFFER_BYTES = 1 << 16, MOST_LINKS = 40, MOST_TEMPORARIES = 1024, LINK_BYTES = 32 };
+
+/* The library's only mutable global: a signal handler can reach nothing else. */
+static char *_Atomic temporaries[MOST_TEMPORARIES];
+
+static void swap_temporary(char *old, char *new_name)
+{
+    for (size_t i = 0; i < MOST_TEMPORARIES; i++) {
+        char *expected = old;
+        if (atomic_compare_exchange_strong(&temporaries[i], &expected, new_name)) {
+            return;
+        }
+    }
+}
+
+void output_abandon_all(void)
+{
+    for (size_t i = 0; i < MOST_TEMPORARIES; i++) {
+        const char *name = atomic_load(&temporaries[i]);
+        if (name != NULL) {
+            (void)unlink(name);
+        }
+    }
+}
+
+static const char *remedy_for(int error)
+{
+    switch (error) {
+    case ENOSPC:
+    case EDQUOT:
+        return "free some space, or write to another disk";
+    case ENOENT:
+    case ENOTDIR:
+        return "make its folder first";
+    case EISDIR:
+        return "name a file inside it";
+    case EPIPE:
+        return "the program that was reading it has stopped";
+    default:
+        return "check its permissions and limits, or write somewhere else";
+    }
+}
+
+static bool fail(struct output *output, int error)
+{
+    if (output->error == 0) {
+        output->error = error;
+        diagnose_error(output->diagnostics, NOWHERE, "cannot write '%s': %s; %s", output->path,
+                       strerror(error), remedy_for(error));
+    }
+    return false;
+}
+
+static int folder_length(const char *path)
+{
+    return (int)(path_base(path) - path);
+}
+
+/* Where a chain of links ends, even if nothing is there yet. */
+static char *follow_links(const char *path)
+{
+    char *at = memory_format("%s", path);
+    char link[PATH_MAX];
+    for (ssize_t length = 0, hops = 0;
+         hops < MOST_LINKS && (length = readlink(at, link, sizeof link)) > 0; hops++) {
+        char *next = memory_format("%.*s%.*s", link[0] == '/' ? 0 : folder_length(at), at,
+                                   (int)length, link);
+        free(at);
+        at = next;
+    }
+    return at;
+}
+
+static void name_descriptor(const struct output *output, char link[LINK_BYTES])
+{
+    (void)snprintf(link, LINK_BYTES, "/proc/self/fd/%d", output->descriptor);
+}
+
+static bool open_nameless(struct output *output)
+{
+#ifdef O_TMPFILE
+    char *folder = memory_format("%.*s.", folder_length(output->target), output->target);
+    output->descriptor = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    free(folder);
+    char link[LINK_BYTES];
+    name_descriptor(output, link);
+    if (output->descriptor >= 0 && access(link, F_OK) != 0) {
+        (void)close(output->descriptor); /* Without /proc, it could never be given a name. */
+        output->descriptor = -1;
+    }
+#endif
+    return output->descriptor >= 0;
+}
+
+/* Makes a new file, or names the nameless one, under a hidden name beside the target. */
+static bool take_temporary_name(struct output *output)
+{
+    char link[LINK_BYTES];
+    name_descriptor(output, link);
+    for (unsigned attempt = 0;; attempt++) {
+        char *name = memory_format("%.*s.granum-%ld-%d-%u.tmp", folder_length(output->target),
+                                   output->target, (long)getpid(), output->descriptor, attempt);
+        swap_temporary(NULL, name);
+        const bool made = output->descriptor >= 0
+                              ? linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0
+                              : (output->descriptor =
+                                     open(name, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666)) >= 0;
+        if (made) {
+            output->temporary = name;
+            return true;
+        }
+        const int error = errno;
+        swap_temporary(name, NULL);
+        free(name);
+        if (error != EEXIST) {
+            return fail(output, error);
+        }
+    }
+}
+
+static bool is_standard_output(const char *path)
+{
+    return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0 ||
+           strcmp(path, "/dev/fd/1") == 0;
+}
+
+bool output_is_file(const char *path)
+{
+    struct stat status;
+    return !is_standard_output(path) && (stat(path, &status) != 0 || S_ISREG(status.st_mode));
+}
+
+static bool open_file(struct output *output)
+{
+    struct stat old;
+    const bool replaces = stat(output->path, &old) == 0;
+    if (replaces ? access(output->path, W_OK) != 0
+                 : errno != ENOENT || *path_base(output->path) == '\0') {
+        return fail(output, errno);
+    }
+    output->target = follow_links(output->path);
+    output->seekable = true;
+    if (!open_nameless(output) && !take_temporary_name(output)) {
+        return false;
+    }
+    if (replaces) {
+        (void)fchmod(output->descriptor, old.st_mode & 0777); /* Some file systems have no modes. */
+    }
+    return true;
+}
+
+static bool open_in_place(struct output *output, const char *path)
+{
+    const bool standard = is_standard_output(path);
+    output->descriptor = standard ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
+                                  : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    output->seekable = !standard && lseek(output->descriptor, 0, SEEK_CUR) == 0;
+    return output->descriptor >= 0 || fail(output, standard ? EBADF : errno);
+}
+
+bool output_open(struct output *output, const char *path, struct diagnostics *diagnostics)
+{
+    *output =
+        (struct output){.path = memory_format("%s", strcmp(path, "-") == 0 ? "<stdout>" : path),
+                        .descriptor = -1,
+                        .buffer = memory_new(BUFFER_BYTES, 1),
+                        .diagnostics = diagnostics};
+    if (output_is_file(path) ? open_file(output) : open_in_place(output, path)) {
+        return true;
+    }
+    output_discard(output);
+    return false;
+}
+
+static bool write_through(struct output *output, const char *bytes, size_t count)
+{
+    while (count > 0 && output->error == 0) {
+        const ssize_t written = write(output->descriptor, bytes, count);
+        if (written > 0) {
+            bytes += written;
+            count -= (size_t)written;
+        } else if (written == 0 || errno != EINTR) {
+            return fail(output, written == 0 ? ENOSPC : errno);
+        }
+    }
+    return output->error == 0;
+}
+
+bool output_flush(struct output *output)
+{
+    const size_t count = output->buffered;
+    output->buffered = 0;
+    return write_through(output, output->buffer, count);
+}
+
+bool output_write(struct output *output, const void *bytes, size_t count)
+{
+    if (count >= BUFFER_BYTES / 4) {
+        return output_flush(output) && write_through(output, bytes, count);
+    }
+    if (count > BUFFER_BYTES - output->buffered && !output_flush(output)) {
+        return false;
+    }
+    memcpy(output->buffer + output->buffered, bytes, count);
+    output->buffered += count;
+    return output->error == 0;
+}
+
+bool output_text(struct output *output, const char *text)
+{
+    return output_write(output, text, strlen(text));
+}
+
+int64_t output_seek(struct output *output, int64_t offset, int whence)
+{
+    const int64_t position = output_flush(output) ? lseek(output->descriptor, offset, whence) : -1;
+    if (position < 0) {
+        (void)fail(output, errno);
+    }
+    return position;
+}
+
+size_t output_read(struct output *output, void *bytes, size_t count)
+{
+    const ssize_t got = output_flush(output) ? read(output->descriptor, bytes, count) : 0;
+    return got > 0 ? (size_t)got : 0;
+}
+
+static void forget_temporary(struct output *output)
+{
+    swap_temporary(output->temporary, NULL);
+    free(output->temporary);
+    output->temporary = NULL;
+}
+
+bool output_commit(struct output *output)
+{
+    bool done = output_flush(output) && (output->target == NULL || output->temporary != NULL ||
+                                         take_temporary_name(output));
+    /* A network file system may report a full disk only now. */
+    done = (close(output->descriptor) == 0 || fail(output, errno)) && done;
+    output->descriptor = -1;
+    if (done && output->target != NULL) {
+        done = rename(output->temporary, output->target) == 0 || fail(output, errno);
+        if (done) {
+            forget_temporary(output);
+        }
+    }
+    output_discard(output);
+    return done;
+}
+
+void output_discard(struct output *output)
+{
+    if (output->path == NULL) {
+        return;
+    }
+    if (output->descriptor >= 0) {
+        (void)close(output->descriptor);
+    }
+    if (output->temporary != NULL) {
+        (void)unlink(output->temporary);
+        forget_temporary(output);
+    }
+    free(output->path);
+    free(output->target);
+    free(output->buffer);
+    *output = (struct output){0};
+}

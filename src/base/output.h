@@ -1,0 +1,54 @@
+/* Files that appear whole or not at all.
+ *
+ * A regular file is written without a name in its own folder, and takes its name when it is
+ * committed, so no failure or signal leaves a part of it behind. A symbolic link is followed. "-",
+ * a device and a FIFO are written in place. */
+#ifndef GRANUM_BASE_OUTPUT_H
+#define GRANUM_BASE_OUTPUT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/diagnostics.h"
+
+struct output {
+    char *path;      /* As messages show it. NULL when the output is not open. */
+    char *target;    /* The name that it will take; NULL if it is written in place. */
+    char *temporary; /* Its name meanwhile, on a file system that has no nameless files. */
+    int descriptor;
+    bool seekable;
+    int error; /* The errno of the first failure. After one, writes do nothing. */
+    char *buffer;
+    size_t buffered;
+    struct diagnostics *diagnostics;
+};
+
+/* Each of these returns false after a failure, which is added to the diagnostics once. */
+bool output_open(struct output *output, const char *path, struct diagnostics *diagnostics);
+bool output_write(struct output *output, const void *bytes, size_t count);
+bool output_text(struct output *output, const char *text);
+
+/* As lseek(), with -1 for a failure. */
+int64_t output_seek(struct output *output, int64_t offset, int whence);
+
+/* Reads back what was written, and returns the bytes read. */
+size_t output_read(struct output *output, void *bytes, size_t count);
+
+/* Passes on what is buffered. Do this to every output of a run before committing the first. */
+bool output_flush(struct output *output);
+
+/* Gives the file its name, and closes the output whether or not that works. */
+bool output_commit(struct output *output);
+
+/* Closes the output and leaves the old file as it was. Safe on a closed or zeroed output. */
+void output_discard(struct output *output);
+
+/* Whether writing to `path` would replace a regular file or make one. */
+bool output_is_file(const char *path);
+
+/* Removes the temporary names of all open outputs, for a process that is about to die. It is safe
+ * in a signal handler. */
+void output_abandon_all(void);
+
+#endif

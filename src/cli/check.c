@@ -1,0 +1,138 @@
+/* granum check: validates scores, and says what each would give. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/heap.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/utf8.h"
+#include "cli/commands.h"
+#include "cli/messages.h"
+#include "cli/piece.h"
+#include "sound/wave.h"
+
+static const struct usage USAGE = {
+    .operands = "SCORE...",
+    .fewest_operands = 1,
+    .most_operands = SIZE_MAX,
+    .help = "Validate scores and draw their grains, without rendering. For each, print the length, "
+            "the channels, the grains, the most that sound at once and the size of the WAV file.\v"
+            "Example:\n  granum check --strict scores/*.json",
+    .groups = {&REPORT_OPTIONS, &SCORE_OPTIONS, &SOUND_OPTIONS}};
+
+struct census {
+    struct sound_format format;
+    uint64_t grains;
+    size_t most_at_once;
+    struct heap sounding; /* By their ends. */
+    const struct score *score;
+    struct diagnostics *diagnostics;
+};
+
+static bool count_grain(void *context, const struct grain *grain)
+{
+    /* A grain that ends as the next begins does not overlap it, whatever the rounding. */
+    static const double rounding_seconds = 1e-9;
+    struct census *census = context;
+    struct heap *sounding = &census->sounding;
+    while (sounding->count > 0 &&
+           sounding->entries[0].time <= grain->onset_seconds + rounding_seconds) {
+        heap_pop(sounding);
+    }
+    heap_push(sounding, (struct heap_entry){grain_end_seconds(grain), 0, 0});
+    census->grains++;
+    census->most_at_once =
+        sounding->count > census->most_at_once ? sounding->count : census->most_at_once;
+    return sounding->count <= LIMIT_GRAINS_AT_ONCE ||
+           grain_refuse_crowd(census->diagnostics, census->score->clouds[grain->cloud].where,
+                              grain->onset_seconds);
+}
+
+static bool take_census(const struct piece *piece, const struct options *options,
+                        struct census *census, struct diagnostics *diagnostics)
+{
+    *census = (struct census){.score = &piece->score, .diagnostics = diagnostics};
+    struct grain_stream grains = piece_grains(piece, piece->score.seed, 0, diagnostics);
+    const bool counted = grain_stream_each(&grains, count_grain, census);
+    grain_stream_close(&grains);
+    heap_free(&census->sounding);
+    if (counted && census->grains == 0) {
+        diagnose_warning(
+            diagnostics, piece->score.where,
+            "this score has no grains, so its sound is silent; add a cloud, or raise a density");
+    }
+    return counted &&
+           piece_format(piece, piece->score.seed, options->encoding, &census->format, diagnostics);
+}
+
+static void print_census(const char *path, const struct census *census)
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
+    const struct sound_format *format = &census->format;
+    double size = (double)wave_file_bytes(format) / 1000;
+    size_t unit = 0;
+    for (; size >= 1000 && unit + 1 < COUNT_OF(units); unit++) {
+        size /= 1000;
+    }
+    char *name = utf8_make_printable(memory_format("%s", path));
+    printf("%s: %.3f s, %zu channel%s at %d Hz, %" PRIu64 " grain%s, %zu at once, %.1f %s\n", name,
+           (double)format->frames / format->rate_hz, format->channels,
+           format->channels == 1 ? "" : "s", format->rate_hz, census->grains,
+           census->grains == 1 ? "" : "s", census->most_at_once, size, units[unit]);
+    free(name);
+}
+
+static void report_census(cJSON *entry, const struct census *census)
+{
+    const struct sound_format *format = &census->format;
+    report_whole(entry, "seed", census->score->seed);
+    report_number(entry, "length", (double)format->frames / format->rate_hz);
+    report_whole(entry, "frames", (uint64_t)format->frames);
+    report_whole(entry, "sample_rate", (uint64_t)format->rate_hz);
+    report_whole(entry, "channels", format->channels);
+    report_whole(entry, "grains", census->grains);
+    report_whole(entry, "most_at_once", census->most_at_once);
+    report_whole(entry, "bytes", wave_file_bytes(format));
+}
+
+static bool check_score(const char *path, const struct options *options, cJSON *entry)
+{
+    struct diagnostics diagnostics = {0};
+    struct piece piece;
+    struct census census;
+    const bool counted = piece_load(&piece, path, options, &diagnostics) &&
+                         take_census(&piece, options, &census, &diagnostics);
+    report_text(entry, "score", path);
+    (void)cJSON_AddBoolToObject(entry, "ok", messages_allow(options, &diagnostics));
+    if (counted) {
+        report_census(entry, &census);
+    }
+    report_messages(entry, &diagnostics);
+    const bool passed = messages_print(options, &diagnostics);
+    if (counted && !options->json && !options->quiet) {
+        print_census(path, &census);
+    }
+    piece_free(&piece);
+    return passed;
+}
+
+int command_check(int argc, char **argv)
+{
+    struct options options;
+    options_parse(&options, &USAGE, argc, argv, NULL);
+    cJSON *report = cJSON_CreateObject();
+    cJSON *entries = cJSON_AddArrayToObject(report, "scores");
+    bool passed = true;
+    for (size_t i = 0; i < options.operand_count; i++) {
+        cJSON *entry = cJSON_CreateObject();
+        (void)cJSON_AddItemToArray(entries, entry);
+        passed &= check_score(options.operands[i], &options, entry);
+    }
+    if (options.json) {
+        report_print(report);
+    } else {
+        cJSON_Delete(report);
+    }
+    options_free(&options);
+    return passed ? EXIT_SUCCESS : EXIT_TROUBLE;
+}

@@ -1,0 +1,8 @@
+/* The commands. Each takes its own name in argv[0], and returns the exit status. */
+#ifndef GRANUM_CLI_COMMANDS_H
+#define GRANUM_CLI_COMMANDS_H
+
+int command_check(int argc, char **argv);
+int command_compile(int argc, char **argv);
+
+#endif

@@ -1,0 +1,112 @@
+/* The program: picks the command, and sees that no way of dying leaves a temporary file. */
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/names.h"
+#include "base/output.h"
+#include "cli/commands.h"
+#include "cli/messages.h"
+#include "config.h"
+
+static const struct {
+    const char *name;
+    int (*run)(int argc, char **argv);
+    const char *summary;
+} COMMANDS[] = {
+    {"compile", command_compile, "Write a score's grains as CSV"},
+    {"check", command_check, "Validate scores, and say what each would give"},
+};
+
+void memory_exhausted(void)
+{
+    output_abandon_all();
+    (void)fputs("granum: error: out of memory; use shorter sources, fewer grains at once or fewer "
+                "--threads\n",
+                stderr);
+    _exit(EXIT_TROUBLE);
+}
+
+static void *allocate(size_t bytes)
+{
+    return memory_new(bytes, 1);
+}
+
+/* The handler has been reset, so the signal now ends the process as the shell expects. */
+static void die_cleanly(int signal_number)
+{
+    output_abandon_all();
+    (void)raise(signal_number);
+}
+
+static void catch_signals(void)
+{
+    static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGXCPU};
+    for (size_t i = 0; i < COUNT_OF(fatal); i++) {
+        struct sigaction action;
+        if (sigaction(fatal[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
+            action = (struct sigaction){.sa_handler = die_cleanly, .sa_flags = (int)SA_RESETHAND};
+            (void)sigaction(fatal[i], &action, NULL);
+        }
+    }
+    (void)signal(SIGXFSZ, SIG_IGN); /* A file past its limit is then an ordinary write error. */
+}
+
+static void print_help(FILE *stream)
+{
+    (void)fputs("Usage: granum COMMAND [OPTION...] FILE...\n"
+                "Render clouds of sound grains from a score, in JSON or for Csound's GSC4.\n\n",
+                stream);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        (void)fprintf(stream, "  %-9s %s\n", COMMANDS[i].name, COMMANDS[i].summary);
+    }
+    (void)fputs(
+        "\n'granum COMMAND --help' lists a command's options, and --version gives the version.\n"
+        "The exit status is 0 for success, 1 if compare finds a difference, 2 for an error.\n\n"
+        "Example:\n  granum render cloud.json -o cloud.wav\n",
+        stream);
+}
+
+static int run(int argc, char **argv)
+{
+    const char *word = argv[0];
+    const bool asks_help =
+        strcmp(word, "help") == 0 || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+    if (asks_help && argc > 1) {
+        return run(2, (char *[]){argv[1], "--help", NULL});
+    }
+    if (asks_help) {
+        print_help(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (strcmp(word, "--version") == 0 || strcmp(word, "-V") == 0) {
+        (void)puts(PACKAGE_STRING);
+        return EXIT_SUCCESS;
+    }
+    struct suggestion suggestion = {.word = word};
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++) {
+        if (strcmp(word, COMMANDS[i].name) == 0) {
+            return COMMANDS[i].run(argc, argv);
+        }
+        suggestion_offer(&suggestion, COMMANDS[i].name);
+    }
+    struct diagnostics diagnostics = {0};
+    diagnose_error(&diagnostics, NOWHERE, "the command comes first, and \"%s\" is none; %s", word,
+                   suggestion_advice(&suggestion));
+    (void)messages_print(&(struct options){0}, &diagnostics);
+    return EXIT_TROUBLE;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_help(stderr);
+        return EXIT_TROUBLE;
+    }
+    cJSON_InitHooks(&(cJSON_Hooks){allocate, free});
+    catch_signals();
+    const int status = run(argc - 1, argv + 1);
+    return messages_flush() ? status : EXIT_TROUBLE;
+}

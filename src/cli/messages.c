@@ -1,0 +1,170 @@
+/* What the program says. */
+#include "cli/messages.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/decimal.h"
+#include "base/memory.h"
+#include "base/utf8.h"
+
+static const char *const SEVERITIES[] = {"note", "warning", "error"};
+static const double PROGRESS_DELAY_SECONDS = 1;
+static const double PROGRESS_STEP_SECONDS = 0.2;
+
+bool messages_allow(const struct options *options, const struct diagnostics *diagnostics)
+{
+    return diagnostics->errors == 0 && !(options->strict && diagnostics->warnings > 0);
+}
+
+static void print_one(const struct diagnostic *item)
+{
+    if (item->path == NULL) {
+        (void)fprintf(stderr, "granum: %s: %s\n", SEVERITIES[item->severity], item->message);
+        return;
+    }
+    (void)fprintf(stderr, "%s:%zu:%zu: %s: %s\n    %s\n    %*s^\n", item->path, item->line,
+                  item->column, SEVERITIES[item->severity], item->message, item->excerpt,
+                  (int)item->caret, "");
+}
+
+/* Each file's messages are in the order of its text, and files are in the order of their first. */
+static void sort_by_place(struct diagnostics *list)
+{
+    for (size_t i = 1; i < list->count; i++) {
+        const struct diagnostic item = list->items[i];
+        size_t at = i;
+        for (; at > 0 && item.path != NULL && list->items[at - 1].path != NULL &&
+               list->items[at - 1].offset > item.offset && item.severity != SEVERITY_NOTE &&
+               strcmp(list->items[at - 1].path, item.path) == 0;
+             at--) {
+            list->items[at] = list->items[at - 1];
+        }
+        list->items[at] = item;
+    }
+}
+
+bool messages_print(const struct options *options, struct diagnostics *diagnostics)
+{
+    const enum severity least = !options->quiet   ? SEVERITY_NOTE
+                                : options->strict ? SEVERITY_WARNING
+                                                  : SEVERITY_ERROR;
+    sort_by_place(diagnostics);
+    for (size_t i = 0; i < diagnostics->count; i++) {
+        if (diagnostics->items[i].severity >= least) {
+            print_one(&diagnostics->items[i]);
+        }
+    }
+    const size_t tallies[] = {diagnostics->notes, diagnostics->warnings, diagnostics->errors};
+    for (size_t severity = least; severity < COUNT_OF(tallies); severity++) {
+        if (tallies[severity] > DIAGNOSTICS_KEPT) {
+            (void)fprintf(stderr, "granum: note: %zu more %ss are not shown\n",
+                          tallies[severity] - DIAGNOSTICS_KEPT, SEVERITIES[severity]);
+        }
+    }
+    const bool allowed = messages_allow(options, diagnostics);
+    if (!allowed && diagnostics->errors == 0) {
+        (void)fputs(
+            "granum: error: --strict makes a warning fail; mend it, or leave --strict out\n",
+            stderr);
+    }
+    diagnostics_free(diagnostics);
+    return allowed;
+}
+
+bool messages_flush(void)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout)) {
+        return true;
+    }
+    (void)fprintf(stderr, "granum: error: cannot write to standard output: %s\n", strerror(errno));
+    return false;
+}
+
+void report_number(cJSON *object, const char *key, double number)
+{
+    char text[DECIMAL_BYTES] = "null";
+    if (isfinite(number)) {
+        (void)decimal_format(number, text);
+    }
+    (void)cJSON_AddRawToObject(object, key, text);
+}
+
+void report_whole(cJSON *object, const char *key, uint64_t number)
+{
+    char text[DECIMAL_BYTES];
+    (void)snprintf(text, sizeof text, "%" PRIu64, number);
+    (void)cJSON_AddRawToObject(object, key, text);
+}
+
+void report_text(cJSON *object, const char *key, const char *text)
+{
+    char *printable = utf8_make_printable(memory_format("%s", text));
+    (void)cJSON_AddStringToObject(object, key, printable);
+    free(printable);
+}
+
+void report_messages(cJSON *object, const struct diagnostics *diagnostics)
+{
+    cJSON *list = cJSON_AddArrayToObject(object, "messages");
+    for (size_t i = 0; i < diagnostics->count; i++) {
+        const struct diagnostic *item = &diagnostics->items[i];
+        cJSON *entry = cJSON_CreateObject();
+        report_text(entry, "severity", SEVERITIES[item->severity]);
+        if (item->path != NULL) {
+            report_text(entry, "file", item->path);
+            report_whole(entry, "line", item->line);
+            report_whole(entry, "column", item->column);
+        }
+        report_text(entry, "text", item->message);
+        (void)cJSON_AddItemToArray(list, entry);
+    }
+}
+
+void report_print(cJSON *report)
+{
+    char *text = cJSON_Print(report);
+    (void)puts(text);
+    free(text);
+    cJSON_Delete(report);
+}
+
+static double clock_seconds(void)
+{
+    struct timespec now = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+void progress_start(struct progress *progress, const struct options *options, const char *label)
+{
+    *progress = (struct progress){!options->quiet && isatty(STDERR_FILENO) ? label : NULL,
+                                  clock_seconds(), 0};
+}
+
+void progress_show(struct progress *progress, double fraction)
+{
+    if (progress->label == NULL || fraction <= 0) {
+        return;
+    }
+    const double elapsed = clock_seconds() - progress->started_seconds;
+    if (elapsed >= PROGRESS_DELAY_SECONDS &&
+        elapsed >= progress->shown_seconds + PROGRESS_STEP_SECONDS) {
+        progress->shown_seconds = elapsed;
+        (void)fprintf(stderr, "\r%s: %.0f%%, about %.0f s left\033[K", progress->label,
+                      100 * fraction, elapsed * (1 - fraction) / fraction);
+    }
+}
+
+void progress_end(struct progress *progress)
+{
+    if (progress->shown_seconds > 0) {
+        (void)fputs("\r\033[K", stderr);
+    }
+    *progress = (struct progress){0};
+}

@@ -1,0 +1,41 @@
+/* What the program says: diagnostics, reports for programs, and progress. */
+#ifndef GRANUM_CLI_MESSAGES_H
+#define GRANUM_CLI_MESSAGES_H
+
+#include <cJSON.h>
+#include <stdio.h>
+
+#include "cli/options.h"
+
+/* Whether the run may go on: there is no error, nor under --strict a warning. */
+bool messages_allow(const struct options *options, const struct diagnostics *diagnostics);
+
+/* Prints the diagnostics to standard error and frees them. Returns messages_allow(). */
+bool messages_print(const struct options *options, struct diagnostics *diagnostics);
+
+/* Flushes standard output, and says so if anything written to it was lost. */
+bool messages_flush(void);
+
+/* Adds a number that reads back exactly, or null for one that is not finite. */
+void report_number(cJSON *object, const char *key, double number);
+void report_whole(cJSON *object, const char *key, uint64_t number);
+void report_text(cJSON *object, const char *key, const char *text);
+
+/* Adds "messages": each with its severity, file, line, column and text. */
+void report_messages(cJSON *object, const struct diagnostics *diagnostics);
+
+/* Prints the report to standard output, and frees it. */
+void report_print(cJSON *report);
+
+/* A line on a terminal that counts up, once a job has taken a while. A zeroed one shows nothing. */
+struct progress {
+    const char *label;
+    double started_seconds;
+    double shown_seconds;
+};
+
+void progress_start(struct progress *progress, const struct options *options, const char *label);
+void progress_show(struct progress *progress, double fraction);
+void progress_end(struct progress *progress);
+
+#endif

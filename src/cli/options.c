@@ -1,0 +1,326 @@
+/* The command line. */
+#include "cli/options.h"
+
+#include <inttypes.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/decimal.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/names.h"
+#include "base/utf8.h"
+#include "cli/messages.h"
+#include "grain/source.h"
+#include "sound/load.h"
+
+enum {
+    KEY_SEED = 256,
+    KEY_SET,
+    KEY_SAMPLE_RATE,
+    KEY_LAYOUT,
+    KEY_GRAINS,
+    KEY_ENCODING,
+    KEY_QUALITY,
+    KEY_THREADS,
+    KEY_STRICT,
+    KEY_JSON,
+};
+
+void usage_error(const struct argp_state *state, const char *format, ...)
+{
+    char message[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "granum: error: %s\nTry '%s --help'.\n", utf8_make_printable(message),
+                  state->name);
+    _exit(EXIT_TROUBLE);
+}
+
+uint64_t option_whole(const struct argp_state *state, const char *option, const char *argument,
+                      uint64_t lowest, uint64_t highest)
+{
+    uint64_t number = 0;
+    const size_t length = decimal_parse_whole(argument, &number);
+    if (length == 0 || argument[length] != '\0' || number < lowest || number > highest) {
+        usage_error(state, "%s cannot be \"%s\"; write a whole number from %" PRIu64 " to %" PRIu64,
+                    option, argument, lowest, highest);
+    }
+    return number;
+}
+
+size_t option_word(const struct argp_state *state, const char *option, const char *argument,
+                   const char *const *words)
+{
+    struct suggestion suggestion = {.word = argument};
+    for (size_t i = 0; words[i] != NULL; i++) {
+        if (strcmp(argument, words[i]) == 0) {
+            return i;
+        }
+        suggestion_offer(&suggestion, words[i]);
+    }
+    usage_error(state, "%s cannot be \"%s\"; %s", option, argument, suggestion_advice(&suggestion));
+}
+
+static void set_layout(const struct argp_state *state, struct options *options, const char *name)
+{
+    struct diagnostics diagnostics = {0};
+    if (!layout_from_name(&options->layout, name, NOWHERE, &diagnostics)) {
+        usage_error(state, "%s", diagnostics.items[0].message);
+    }
+    options->request.layout = &options->layout;
+}
+
+static error_t parse_score_option(int key, char *argument, struct argp_state *state)
+{
+    struct options *options = state->input;
+    struct score_request *request = &options->request;
+    switch (key) {
+    case KEY_SEED:
+        request->seed = option_whole(state, "--seed", argument, 0, UINT64_MAX);
+        request->has_seed = true;
+        return 0;
+    case KEY_SET:
+        if (*argument == '=' || strchr(argument, '=') == NULL) {
+            usage_error(state, "--set cannot be \"%s\"; write NAME=VALUE, as in size=40ms",
+                        argument);
+        }
+        request->settings[request->setting_count++] = argument;
+        return 0;
+    case KEY_SAMPLE_RATE:
+        request->rate_hz = (int)option_whole(state, "--sample-rate", argument, LIMIT_LOWEST_RATE_HZ,
+                                             LIMIT_HIGHEST_RATE_HZ);
+        return 0;
+    case KEY_LAYOUT:
+        set_layout(state, options, argument);
+        return 0;
+    case KEY_GRAINS:
+        options->grains = argument;
+        return 0;
+    default:
+        return ARGP_ERR_UNKNOWN;
+    }
+}
+
+const struct argp SCORE_OPTIONS = {
+    .options =
+        (const struct argp_option[]){
+            {0, 0, 0, 0, "To override the score:", 0},
+            {"seed", KEY_SEED, "N", 0, "Draw the grains from this seed", 0},
+            {"set", KEY_SET, "NAME=VALUE", 0, "Replace a name in \"define\"; may be repeated", 0},
+            {"sample-rate", KEY_SAMPLE_RATE, "HZ", 0, "Frames a second", 0},
+            {"layout", KEY_LAYOUT, "NAME", 0, "mono, stereo, quad, 5.1, 7.1, ring:N, ambix:ORDER",
+             0},
+            {"grains", KEY_GRAINS, "FILE", 0, "Take the grains from this list", 0},
+            {0},
+        },
+    .parser = parse_score_option};
+
+static error_t parse_sound_option(int key, char *argument, struct argp_state *state)
+{
+    struct options *options = state->input;
+    switch (key) {
+    case KEY_ENCODING:
+        options->encoding =
+            (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);
+        return 0;
+    case KEY_QUALITY:
+        options->quality = option_word(state, "--quality", argument, QUALITY_NAMES);
+        options->has_quality = true;
+        return 0;
+    case KEY_THREADS:
+        options->threads = option_whole(state, "--threads", argument, 1, LIMIT_THREADS);
+        return 0;
+    default:
+        return ARGP_ERR_UNKNOWN;
+    }
+}
+
+const struct argp SOUND_OPTIONS = {
+    .options =
+        (const struct argp_option[]){
+            {0, 0, 0, 0, "The sound:", 0},
+            {"encoding", KEY_ENCODING, "NAME", 0, "pcm16, pcm24 (default), pcm32 or float", 0},
+            {"quality", KEY_QUALITY, "NAME", 0, "linear, cubic or sinc (default; GSC4: linear)", 0},
+            {"threads", KEY_THREADS, "N", 0, "Default: the CPUs that this process may use", 0},
+            {0},
+        },
+    .parser = parse_sound_option};
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): argp fixes the type. */
+static error_t parse_flag(int key, char *argument, struct argp_state *state)
+{
+    struct options *options = state->input;
+    (void)argument;
+    if (key == 'h') {
+        argp_state_help(state, stdout, ARGP_HELP_SHORT_USAGE | ARGP_HELP_LONG | ARGP_HELP_DOC);
+        _exit(messages_flush() ? EXIT_SUCCESS : EXIT_TROUBLE);
+    }
+    bool *flag = key == KEY_JSON     ? &options->json
+                 : key == KEY_STRICT ? &options->strict
+                 : key == 'q'        ? &options->quiet
+                                     : NULL;
+    if (flag == NULL) {
+        return ARGP_ERR_UNKNOWN;
+    }
+    *flag = true;
+    return 0;
+}
+
+const struct argp REPORT_OPTIONS = {
+    .options =
+        (const struct argp_option[]){{"json", KEY_JSON, 0, 0, "Print a report for programs", 0},
+                                     {0}},
+    .parser = parse_flag};
+
+static const struct argp MESSAGE_OPTIONS = {
+    .options =
+        (const struct argp_option[]){
+            {0, 0, 0, 0, "Messages:", 0},
+            {"strict", KEY_STRICT, 0, 0, "Fail on a warning", 0},
+            {"quiet", 'q', 0, 0, "Print nothing but errors", 0},
+            {"help", 'h', 0, 0, "Show this help", 0},
+            {0},
+        },
+    .parser = parse_flag};
+
+static bool is_end(const struct argp_option *option)
+{
+    return option == NULL || (option->name == NULL && option->key == 0 && option->doc == NULL);
+}
+
+static const struct argp_option *find_option(const struct argp *argp, struct suggestion *suggestion)
+{
+    for (const struct argp_option *option = argp->options; !is_end(option); option++) {
+        if (option->name != NULL && strcmp(option->name, suggestion->word) == 0) {
+            return option;
+        }
+        if (option->name != NULL) {
+            suggestion_offer(suggestion, option->name);
+        }
+    }
+    const struct argp_option *found = NULL;
+    for (const struct argp_child *child = argp->children;
+         found == NULL && child != NULL && child->argp != NULL; child++) {
+        found = find_option(child->argp, suggestion);
+    }
+    return found;
+}
+
+/* argp takes any prefix of a long option, which would stop working when another option is added. */
+static void refuse_unknown(const struct argp_state *state, const struct argp *root)
+{
+    for (int i = 1; i < state->argc && strcmp(state->argv[i], "--") != 0; i++) {
+        const char *argument = state->argv[i];
+        i += strcmp(argument, "-o") == 0;
+        if (strncmp(argument, "--", 2) != 0) {
+            continue;
+        }
+        char name[64];
+        const int length = (int)strcspn(argument + 2, "=");
+        (void)snprintf(name, sizeof name, "%.*s", length, argument + 2);
+        struct suggestion suggestion = {.word = name};
+        const struct argp_option *option = find_option(root, &suggestion);
+        if (option == NULL && suggestion.nearest != NULL) {
+            usage_error(state, "unknown option --%s; did you mean --%s?", name, suggestion.nearest);
+        } else if (option == NULL) {
+            usage_error(state, "unknown option --%s", name);
+        }
+        i += option->arg != NULL && argument[2 + length] == '\0';
+    }
+}
+
+struct parse {
+    struct options *options;
+    const struct usage *usage;
+    const struct argp *root;
+    char *name;
+};
+
+static error_t parse_root(int key, char *argument, struct argp_state *state)
+{
+    const struct parse *parse = state->input;
+    struct options *options = parse->options;
+    switch (key) {
+    case ARGP_KEY_INIT:
+        for (size_t i = 0; parse->root->children[i].argp != NULL; i++) {
+            state->child_inputs[i] = options;
+        }
+        state->name = parse->name;
+        state->err_stream = NULL; /* Its hint names --usage, which granum does not have. */
+        refuse_unknown(state, parse->root);
+        return 0;
+    case 'o':
+        options->output = argument;
+        return 0;
+    case ARGP_KEY_ARG:
+        if (options->operand_count == parse->usage->most_operands) {
+            usage_error(state, "\"%s\" is one argument too many%s", argument,
+                        parse->usage->output != NULL ? "; an output is named with -o" : "");
+        }
+        options->operands[options->operand_count++] = argument;
+        return 0;
+    case ARGP_KEY_END:
+        if (options->operand_count < parse->usage->fewest_operands) {
+            usage_error(state, "an argument is missing; write %s %s", state->name,
+                        parse->usage->operands);
+        }
+        return 0;
+    case ARGP_KEY_ERROR:
+        (void)fprintf(stderr, "Try '%s --help'.\n", state->name);
+        _exit(EXIT_TROUBLE);
+    default:
+        return ARGP_ERR_UNKNOWN;
+    }
+}
+
+static size_t usable_cpus(void)
+{
+    cpu_set_t set;
+    const long count = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set)
+                                                                   : sysconf(_SC_NPROCESSORS_ONLN);
+    return count < 1 ? 1 : count > LIMIT_THREADS ? LIMIT_THREADS : (size_t)count;
+}
+
+void options_parse(struct options *options, const struct usage *usage, int argc, char **argv,
+                   void *own)
+{
+    *options = (struct options){.operands = memory_new((size_t)argc, sizeof *options->operands),
+                                .request = {.settings = memory_new((size_t)argc, sizeof(char *)),
+                                            .load_samples = sound_load},
+                                .encoding = ENCODING_PCM24,
+                                .threads = usable_cpus(),
+                                .own = own};
+    struct argp_child children[MOST_GROUPS + 2] = {0};
+    int count = 0;
+    for (; count < MOST_GROUPS && usage->groups[count] != NULL; count++) {
+        children[count] = (struct argp_child){.argp = usage->groups[count], .group = count + 1};
+    }
+    children[count] = (struct argp_child){.argp = &MESSAGE_OPTIONS, .group = count + 1};
+    const struct argp_option output[] = {{"output", 'o', "FILE", 0, usage->output, 0}, {0}};
+    const struct argp root = {.options = usage->output != NULL ? output : NULL,
+                              .parser = parse_root,
+                              .args_doc = usage->operands,
+                              .doc = usage->help,
+                              .children = children};
+    char name[64];
+    (void)snprintf(name, sizeof name, "granum %s", argv[0]);
+    char *const command = argv[0];
+    argv[0] = name;
+    struct parse parse = {options, usage, &root, name};
+    if (argp_parse(&root, argc, argv, ARGP_NO_HELP, NULL, &parse) != 0) {
+        memory_exhausted(); /* Every other failure has exited. */
+    }
+    argv[0] = command;
+}
+
+void options_free(struct options *options)
+{
+    free(options->operands);
+    free(options->request.settings);
+}

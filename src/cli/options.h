@@ -1,0 +1,58 @@
+/* The command line: the groups of options that commands share, and what they set. */
+#ifndef GRANUM_CLI_OPTIONS_H
+#define GRANUM_CLI_OPTIONS_H
+
+#include <argp.h>
+
+#include "numeric/encoding.h"
+#include "syntax/request.h"
+
+enum { EXIT_DIFFERENT = 1, EXIT_TROUBLE = 2 };
+
+struct options {
+    const char **operands;
+    size_t operand_count;
+    const char *output; /* NULL if there is no -o. */
+    struct score_request request;
+    struct layout layout;
+    size_t quality; /* An enum quality, if `has_quality`. */
+    bool has_quality;
+    const char *grains;
+    enum encoding encoding;
+    size_t threads;
+    bool strict;
+    bool quiet;
+    bool json;
+    void *own; /* For the command's own parser. */
+};
+
+/* Each group's parser finds the struct options in state->input. */
+extern const struct argp SCORE_OPTIONS;  /* What overrides a score. */
+extern const struct argp SOUND_OPTIONS;  /* How it is rendered. */
+extern const struct argp REPORT_OPTIONS; /* --json */
+
+enum { MOST_GROUPS = 6 };
+
+struct usage {
+    const char *operands; /* As the help shows them: "SCORE", "A B". */
+    size_t fewest_operands;
+    size_t most_operands;
+    const char *help;   /* What the command does, then \v, then an example. */
+    const char *output; /* The help for -o, or NULL if the command has none. */
+    const struct argp *groups[MOST_GROUPS];
+};
+
+/* Parses a command's arguments, with its name in argv[0]. It exits after --help or a mistake. */
+void options_parse(struct options *options, const struct usage *usage, int argc, char **argv,
+                   void *own);
+void options_free(struct options *options);
+
+/* For parsers. Each reports a mistake and exits if the argument is not what it asks for. */
+__attribute__((format(printf, 2, 3))) _Noreturn void usage_error(const struct argp_state *state,
+                                                                 const char *format, ...);
+uint64_t option_whole(const struct argp_state *state, const char *option, const char *argument,
+                      uint64_t lowest, uint64_t highest);
+size_t option_word(const struct argp_state *state, const char *option, const char *argument,
+                   const char *const *words);
+
+#endif

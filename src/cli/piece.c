@@ -1,0 +1,104 @@
+/* The pipeline that the commands share. */
+#include "cli/piece.h"
+
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/output.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "numeric/portable.h"
+#include "schedule/review.h"
+#include "schedule/schedule.h"
+#include "syntax/json/score.h"
+
+static const struct text *read_input(struct piece *piece, struct arena *arena, const char *path,
+                                     size_t limit_bytes, struct diagnostics *diagnostics)
+{
+    if (strcmp(path, "-") != 0) {
+        score_add_input(&piece->score, path);
+    }
+    return text_read(arena, path, limit_bytes, NOWHERE, diagnostics);
+}
+
+static bool load_list(struct piece *piece, const char *path, struct diagnostics *diagnostics)
+{
+    if (strcmp(path, "-") == 0 && strcmp(piece->path, "-") == 0) {
+        return diagnose_error(
+            diagnostics, NOWHERE,
+            "the score and the grain list cannot both be standard input; put one in a file");
+    }
+    struct arena arena = {0};
+    const struct text *text = read_input(piece, &arena, path, LIMIT_LIST_BYTES, diagnostics);
+    piece->listed = text != NULL && grain_list_read(&piece->list, &piece->score, text, diagnostics);
+    arena_free(&arena);
+    return piece->listed;
+}
+
+bool piece_load(struct piece *piece, const char *path, const struct options *options,
+                struct diagnostics *diagnostics)
+{
+    *piece = (struct piece){.path = path};
+    struct score *score = &piece->score;
+    score_init(score);
+    const struct text *text =
+        read_input(piece, &score->arena, path, LIMIT_SCORE_BYTES, diagnostics);
+    if (text == NULL || !json_score_read(score, text, &options->request, diagnostics)) {
+        return false;
+    }
+    score->quality = options->has_quality ? (enum quality)options->quality : score->quality;
+    return options->grains == NULL || load_list(piece, options->grains, diagnostics);
+}
+
+void piece_free(struct piece *piece)
+{
+    grain_list_free(&piece->list);
+    score_free(&piece->score);
+}
+
+struct grain_stream piece_grains(const struct piece *piece, uint64_t seed, double from_seconds,
+                                 struct diagnostics *diagnostics)
+{
+    const struct grain_stream stream =
+        piece->listed ? grain_list_open(&piece->list, from_seconds)
+                      : schedule_open(&piece->score, (struct schedule_request){seed, from_seconds},
+                                      diagnostics);
+    return review_open(stream, &piece->score, diagnostics);
+}
+
+bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encoding,
+                  struct sound_format *format, struct diagnostics *diagnostics)
+{
+    const struct score *score = &piece->score;
+    double seconds = greater(score_clouds_end(score), piece->list.end_seconds);
+    if ((!piece->listed || score->length_seconds >= 0) &&
+        !schedule_length(score, seed, &seconds, diagnostics)) {
+        return false;
+    }
+    *format = (struct sound_format){.encoding = encoding,
+                                    .rate_hz = score->rate_hz,
+                                    .channels = score->layout.channels,
+                                    .channel_mask = score->layout.channel_mask,
+                                    .frames = frame_at(seconds, score->rate_hz)};
+    return true;
+}
+
+bool piece_may_write(const struct piece *piece, const char *path, struct diagnostics *diagnostics)
+{
+    for (size_t i = 0; output_is_file(path) && i < piece->score.input_count; i++) {
+        if (path_same_file(path, piece->score.inputs[i])) {
+            return diagnose_error(
+                diagnostics, NOWHERE,
+                "the output '%s' would replace the input '%s'; name another with -o", path,
+                piece->score.inputs[i]);
+        }
+    }
+    return true;
+}
+
+char *piece_default_output(const struct piece *piece, const char *extension)
+{
+    const char *name = strcmp(piece->path, "-") == 0 ? "stdin" : path_base(piece->path);
+    return memory_format("%.*s%s", (int)(path_extension(name) - name), name, extension);
+}

@@ -1,0 +1,27 @@
+/* The shape of a sound file that is about to be written. */
+#ifndef GRANUM_SOUND_FORMAT_H
+#define GRANUM_SOUND_FORMAT_H
+
+#include <stdint.h>
+
+#include "numeric/encoding.h"
+
+struct sound_format {
+    enum encoding encoding;
+    int rate_hz;
+    size_t channels;
+    uint32_t channel_mask; /* WAV's speaker positions, or 0 for none. */
+    int64_t frames;
+};
+
+static inline uint64_t sound_frame_bytes(const struct sound_format *format)
+{
+    return format->channels * encoding_bytes(format->encoding);
+}
+
+static inline uint64_t sound_data_bytes(const struct sound_format *format)
+{
+    return (uint64_t)format->frames * sound_frame_bytes(format);
+}
+
+#endif

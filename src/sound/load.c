@@ -1,0 +1,152 @@
+/* Loads a whole sound file. */
+#include "sound/load.h"
+
+#include <math.h>
+#include <samplerate.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "sound/reader.h"
+
+enum { CHUNK_SAMPLES = 1 << 15 };
+
+static size_t channels_kept(const struct samples_request *request, size_t channels)
+{
+    return request->choice == CHANNELS_ALL || (request->choice == CHANNELS_STEREO && channels == 2)
+               ? channels
+               : 1;
+}
+
+static void spread_chunk(const struct samples_request *request, const float *chunk, size_t channels,
+                         size_t count, const struct samples *samples, int64_t first)
+{
+    if (request->choice != CHANNELS_ONE && samples->channels < channels) {
+        for (size_t i = 0; i < count; i++) {
+            double sum = 0;
+            for (size_t c = 0; c < channels; c++) {
+                sum += chunk[i * channels + c];
+            }
+            samples->channel[0][first + (int64_t)i] = (float)(sum / (double)channels);
+        }
+        return;
+    }
+    for (size_t c = 0; c < samples->channels; c++) {
+        const float *in = chunk + (request->choice == CHANNELS_ONE ? request->channel - 1 : c);
+        float *out = samples->channel[c] + first;
+        for (size_t i = 0; i < count; i++) {
+            out[i] = in[i * channels];
+        }
+    }
+}
+
+/* Reads to the end, or just past the limit. With `samples`, it keeps the frames that fit there. */
+static bool read_through(struct sound_reader *reader, const struct samples_request *request,
+                         const struct samples *samples)
+{
+    const size_t capacity = CHUNK_SAMPLES / reader->channels + 1;
+    float *chunk = memory_aligned(capacity * reader->channels, sizeof *chunk);
+    bool read = true;
+    for (size_t count = capacity;
+         read && count == capacity && reader->frames_read <= LIMIT_SOURCE_FRAMES;) {
+        const int64_t first = reader->frames_read;
+        read = sound_reader_read(reader, chunk, capacity, &count);
+        if (read && samples != NULL && reader->frames_read <= samples->frames) {
+            spread_chunk(request, chunk, reader->channels, count, samples, first);
+        }
+    }
+    free(chunk);
+    return read;
+}
+
+/* A file that does not state its length is read once to find it. */
+static bool measure(struct sound_reader *reader, const struct samples_request *request)
+{
+    if (reader->stated_frames >= 0) {
+        return true;
+    }
+    if (!read_through(reader, request, NULL)) {
+        return false;
+    }
+    const int64_t frames = reader->frames_read;
+    struct diagnostics *diagnostics = reader->diagnostics;
+    sound_reader_close(reader);
+    const bool opened = sound_reader_open(reader, request->path, request->where, diagnostics);
+    reader->stated_frames = frames;
+    return opened;
+}
+
+static bool check_length(const struct samples_request *request, double frames,
+                         struct diagnostics *diagnostics)
+{
+    return frames <= LIMIT_SOURCE_FRAMES ||
+           diagnose_error(
+               diagnostics, request->where,
+               "'%s' is longer than the limit of %d frames; cut out the part that you need",
+               request->path, LIMIT_SOURCE_FRAMES);
+}
+
+static bool check_shape(const struct sound_reader *reader, const struct samples_request *request)
+{
+    if (reader->stated_frames == 0) {
+        return diagnose_error(reader->diagnostics, request->where,
+                              "'%s' holds no sound; record or export it again", request->path);
+    }
+    if (request->choice == CHANNELS_ONE && request->channel > reader->channels) {
+        return diagnose_error(reader->diagnostics, request->where,
+                              "'%s' has no channel %zu; pick one from 1 to %zu", request->path,
+                              request->channel, reader->channels);
+    }
+    return check_length(request, (double)reader->stated_frames, reader->diagnostics);
+}
+
+/* The library's output is a frame too long or short, so the length is worked out here. */
+static struct samples *convert(struct arena *arena, const struct samples *from,
+                               const struct samples_request *request,
+                               struct diagnostics *diagnostics)
+{
+    const double ratio = request->rate_hz / from->rate_hz;
+    const double frames = ceil((double)from->frames * request->rate_hz / from->rate_hz);
+    if (!check_length(request, frames, diagnostics)) {
+        return NULL;
+    }
+    struct samples *to = samples_new(arena, from->channels, (int64_t)frames, request->rate_hz);
+    for (size_t c = 0; c < from->channels; c++) {
+        SRC_DATA data = {.data_in = from->channel[c],
+                         .input_frames = (long)from->frames + SAMPLES_MARGIN,
+                         .data_out = to->channel[c],
+                         .output_frames = (long)to->frames,
+                         .src_ratio = ratio};
+        memset(to->channel[c], 0, (size_t)to->frames * sizeof(float));
+        const int error = src_simple(&data, SRC_SINC_MEDIUM_QUALITY, 1);
+        if (error != 0) {
+            diagnose_error(diagnostics, request->where,
+                           "cannot convert '%s' from %g Hz to %d Hz (%s); resample it first",
+                           request->path, from->rate_hz, request->rate_hz, src_strerror(error));
+            return NULL;
+        }
+    }
+    return to;
+}
+
+struct samples *sound_load(struct arena *arena, const struct samples_request *request,
+                           struct diagnostics *diagnostics)
+{
+    struct sound_reader reader;
+    struct arena unconverted = {0};
+    struct samples *samples = NULL;
+    if (sound_reader_open(&reader, request->path, request->where, diagnostics) &&
+        measure(&reader, request) && check_shape(&reader, request)) {
+        const bool converts = request->rate_hz != 0 && request->rate_hz != reader.rate_hz;
+        samples =
+            samples_new(converts ? &unconverted : arena, channels_kept(request, reader.channels),
+                        reader.stated_frames, reader.rate_hz);
+        samples = !read_through(&reader, request, samples) ? NULL
+                  : converts ? convert(arena, samples, request, diagnostics)
+                             : samples;
+    }
+    sound_reader_close(&reader);
+    arena_free(&unconverted);
+    return samples;
+}
