@@ -7,7 +7,8 @@ tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
 
 check_PROGRAMS = \
-	tests/numeric_test
+	tests/numeric_test \
+	tests/sound_test
 TESTS = $(check_PROGRAMS)
 else
 check-local:

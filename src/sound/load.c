@@ -63,18 +63,8 @@ static bool read_through(struct sound_reader *reader, const struct samples_reque
 /* A file that does not state its length is read once to find it. */
 static bool measure(struct sound_reader *reader, const struct samples_request *request)
 {
-    if (reader->stated_frames >= 0) {
-        return true;
-    }
-    if (!read_through(reader, request, NULL)) {
-        return false;
-    }
-    const int64_t frames = reader->frames_read;
-    struct diagnostics *diagnostics = reader->diagnostics;
-    sound_reader_close(reader);
-    const bool opened = sound_reader_open(reader, request->path, request->where, diagnostics);
-    reader->stated_frames = frames;
-    return opened;
+    return reader->stated_frames >= 0 ||
+           (read_through(reader, request, NULL) && sound_reader_rewind(reader));
 }
 
 static bool check_length(const struct samples_request *request, double frames,
@@ -90,15 +80,15 @@ static bool check_length(const struct samples_request *request, double frames,
 static bool check_shape(const struct sound_reader *reader, const struct samples_request *request)
 {
     if (reader->stated_frames == 0) {
-        return diagnose_error(reader->diagnostics, request->where,
+        return diagnose_error(reader->input.diagnostics, request->where,
                               "'%s' holds no sound; record or export it again", request->path);
     }
     if (request->choice == CHANNELS_ONE && request->channel > reader->channels) {
-        return diagnose_error(reader->diagnostics, request->where,
+        return diagnose_error(reader->input.diagnostics, request->where,
                               "'%s' has no channel %zu; pick one from 1 to %zu", request->path,
                               request->channel, reader->channels);
     }
-    return check_length(request, (double)reader->stated_frames, reader->diagnostics);
+    return check_length(request, (double)reader->stated_frames, reader->input.diagnostics);
 }
 
 /* The library's output is a frame too long or short, so the length is worked out here. */

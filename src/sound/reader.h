@@ -2,30 +2,37 @@
 #ifndef GRANUM_SOUND_READER_H
 #define GRANUM_SOUND_READER_H
 
-#include <stdint.h>
+#include "sound/survey.h"
 
-#include "base/diagnostics.h"
-
+/* It must stay where it was opened. */
 struct sound_reader {
     size_t channels;
     int rate_hz;
+    int integer_bits;      /* Of plain PCM, which cannot be NaN or infinite; otherwise 0. */
     int64_t stated_frames; /* What the header says, or -1 if it does not say. */
     int64_t frames_read;
 
+    struct input input;
+    struct survey survey;
     struct sf_private_tag *file;
-    bool integers; /* Its samples cannot be NaN or infinite. */
-    const char *path;
-    struct location where;
-    struct diagnostics *diagnostics;
+    int64_t position;
+    bool mpeg;
 };
 
-/* Errors are placed at `where`. Open files on one thread only. Close the reader in any case. */
+/* Errors are placed at `where`. Close the reader in any case. Use readers on one thread, and while
+ * no other prints: they catch what the MPEG decoder writes to standard error. */
 bool sound_reader_open(struct sound_reader *reader, const char *path, struct location where,
                        struct diagnostics *diagnostics);
 
-/* Reads interleaved finite frames, and sets `*count`: fewer than `capacity` only at the end. */
+/* These read interleaved finite frames, and set `*count`: fewer than `capacity` only at the end. */
 bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capacity, size_t *count);
+bool sound_reader_read_precisely(struct sound_reader *reader, double *frames, size_t capacity,
+                                 size_t *count);
 
+/* Starts again after reading to the end. The length is then known. */
+bool sound_reader_rewind(struct sound_reader *reader);
+
+/* Safe on a zeroed reader. */
 void sound_reader_close(struct sound_reader *reader);
 
 #endif

@@ -1,0 +1,345 @@
+/* Sound files: every container and encoding on the way out, and damaged files on the way in. */
+#include <math.h>
+#include <sndfile.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "sound/load.h"
+#include "sound/reader.h"
+#include "sound/wave.h"
+#include "sound/writer.h"
+#include "support/harness.h"
+
+enum { FRAMES = 30001, RATE = 44100 };
+
+static const char *const CONTAINERS[] = {"wav", "rf64", "aiff", "caf", "w64", "au", "flac"};
+
+/* It starts with both ends of the range, and then uses every bit. */
+static int32_t test_sample(size_t i, enum encoding encoding)
+{
+    const uint32_t bits = i == 0 ? 0x80000000U : i == 1 ? 0x7FFFFFFFU : (uint32_t)i * 2654435761U;
+    return (int32_t)bits >> (encoding == ENCODING_PCM16 ? 16 : encoding == ENCODING_PCM32 ? 0 : 8);
+}
+
+static double test_value(size_t i, enum encoding encoding)
+{
+    /* Float samples go well past full scale. */
+    static const double scales[] = {0x1p-15, 0x1p-23, 0x1p-31, 0x1p-20};
+    return test_sample(i, encoding) * scales[encoding];
+}
+
+/* Returns the error, or NULL. */
+static const char *write_sound(const char *path, struct sound_format shape)
+{
+    const size_t size = encoding_bytes(shape.encoding);
+    unsigned char *encoded = arena_new(test_arena(), FRAMES * shape.channels, size);
+    for (size_t i = 0; i < FRAMES * shape.channels; i++) {
+        uint32_t bits = (uint32_t)test_sample(i, shape.encoding);
+        if (shape.encoding == ENCODING_FLOAT) {
+            memcpy(&bits, &(float){(float)test_value(i, ENCODING_FLOAT)}, sizeof bits);
+        }
+        for (size_t k = 0; k < size; k++) {
+            encoded[i * size + k] = (unsigned char)(bits >> 8 * k);
+        }
+    }
+    struct diagnostics diagnostics = {0};
+    struct sound_writer writer;
+    const bool written = sound_writer_open(&writer, path, &shape, &diagnostics) &&
+                         sound_writer_write(&writer, encoded, FRAMES) &&
+                         sound_writer_finish(&writer) && output_commit(&writer.output);
+    sound_writer_close(&writer);
+    const char *error = written ? NULL : format("%s", diagnostics.items[0].message);
+    diagnostics_free(&diagnostics);
+    return error;
+}
+
+static struct sound_format shape_of(enum encoding encoding, size_t channels, uint32_t mask)
+{
+    return (struct sound_format){.encoding = encoding,
+                                 .rate_hz = RATE,
+                                 .channels = channels,
+                                 .channel_mask = mask,
+                                 .frames = FRAMES};
+}
+
+struct loaded {
+    const struct samples *samples;
+    const char *message;
+};
+
+static struct loaded load_as(struct samples_request request)
+{
+    struct diagnostics diagnostics = {0};
+    struct loaded loaded = {sound_load(test_arena(), &request, &diagnostics), ""};
+    for (size_t i = 0; i < diagnostics.count; i++) {
+        loaded.message = format("%s%s\n", loaded.message, diagnostics.items[i].message);
+    }
+    ck_assert((loaded.samples == NULL) == (diagnostics.errors > 0));
+    diagnostics_free(&diagnostics);
+    return loaded;
+}
+
+static struct loaded load(const char *path)
+{
+    return load_as((struct samples_request){.path = path, .choice = CHANNELS_ALL});
+}
+
+static void assert_refused(const char *path, const char *cause)
+{
+    const struct loaded loaded = load(path);
+    ck_assert_msg(loaded.samples == NULL, "%s was read", path);
+    ASSERT_CONTAINS(loaded.message, cause);
+}
+
+/* Returns false if this libsndfile cannot write the format. */
+static bool write_by_library(const char *path, int type)
+{
+    SNDFILE *file =
+        sf_open(path, SFM_WRITE, &(SF_INFO){.samplerate = RATE, .channels = 1, .format = type});
+    for (size_t i = 0; file != NULL && i < FRAMES; i++) {
+        const float sample = (float)(test_value(i, ENCODING_PCM16) * (i < FRAMES / 2 ? 0.5 : 0));
+        (void)sf_write_float(file, &sample, 1);
+    }
+    return file != NULL && sf_close(file) == 0;
+}
+
+static void patch(const char *path, const char *after, size_t skip, const char *bytes, size_t count)
+{
+    size_t length = 0;
+    char *file = read_file(path, &length);
+    char *at = memmem(file, length, after, strlen(after));
+    ck_assert_ptr_nonnull(at);
+    memcpy(at + strlen(after) + skip, bytes, count);
+    write_bytes(path, file, length);
+}
+
+static void cut_end(const char *path, off_t bytes)
+{
+    struct stat status;
+    ck_assert_int_eq(stat(path, &status), 0);
+    ck_assert_int_eq(truncate(path, status.st_size - bytes), 0);
+}
+
+static void assert_exact(const char *path, enum encoding encoding, size_t channels)
+{
+    struct diagnostics diagnostics = {0};
+    struct sound_reader reader;
+    double *frames = arena_new(test_arena(), (FRAMES + 1) * channels, sizeof *frames);
+    size_t count = 0;
+    ck_assert(sound_reader_open(&reader, path, NOWHERE, &diagnostics));
+    ck_assert(sound_reader_read_precisely(&reader, frames, FRAMES + 1, &count));
+    ck_assert_msg(diagnostics.count == 0 && count == FRAMES && reader.channels == channels &&
+                      reader.rate_hz == RATE,
+                  "%s: %zu frames", path, count);
+    size_t wrong = 0;
+    for (size_t i = 0; i < FRAMES * channels; i++) {
+        wrong += frames[i] != test_value(i, encoding);
+    }
+    ck_assert_uint_eq(wrong, 0);
+    sound_reader_close(&reader);
+}
+
+START_TEST(every_container_keeps_every_encoding_exactly)
+{
+    for (enum encoding encoding = ENCODING_PCM16; encoding <= ENCODING_FLOAT; encoding++) {
+        for (size_t channels = 1; channels <= 3; channels++) {
+            const char *path =
+                format("%s-%zu.%s", ENCODING_NAMES[encoding], channels, CONTAINERS[_i]);
+            const char *error =
+                write_sound(path, shape_of(encoding, channels, channels == 2 ? 3 : 0));
+            if (strcmp(CONTAINERS[_i], "flac") == 0 && encoding > ENCODING_PCM24) {
+                ASSERT_CONTAINS(error, "FLAC holds pcm16 or pcm24");
+                continue;
+            }
+            ck_assert_pstr_eq(error, NULL);
+            assert_exact(path, encoding, channels);
+            /* The peak chunk would hold the time of day. */
+            const char *bytes = read_file(path, NULL);
+            ck_assert(memmem(bytes, 200, "PEAK", 4) == NULL &&
+                      memmem(bytes, 200, "peak", 4) == NULL);
+        }
+    }
+}
+END_TEST
+
+START_TEST(wave_files_carry_their_channel_masks)
+{
+    static const uint32_t masks[][2] = {{4, 0x33}, {6, 0x3F}, {8, 0x63F}, {4, 0}, {8, 0}};
+    for (size_t i = 0; i < COUNT_OF(masks); i++) {
+        const struct sound_format shape = shape_of(ENCODING_PCM24, masks[i][0], masks[i][1]);
+        ck_assert_pstr_eq(write_sound("a.wav", shape), NULL);
+        size_t length = 0;
+        const unsigned char *bytes = (unsigned char *)read_file("a.wav", &length);
+        ck_assert_uint_eq(bytes_number(bytes + 20, 2, false), 0xFFFE);
+        ck_assert_uint_eq(bytes_number(bytes + 40, 4, false), masks[i][1]);
+        ck_assert_uint_eq(bytes_number(bytes + 4, 4, false), length - 8);
+        ck_assert_uint_eq(length, wave_file_bytes(&shape));
+    }
+}
+END_TEST
+
+START_TEST(a_sound_that_its_container_cannot_hold_is_refused_first)
+{
+    write_json("old.aiff", "old");
+    struct sound_format shape = shape_of(ENCODING_PCM16, 1, 0);
+    shape.frames = (int64_t)1 << 31;
+    const char *error = write_sound("old.aiff", shape);
+    ASSERT_CONTAINS(error, "ends at 4 GiB");
+    ck_assert_str_eq(read_file("old.aiff", NULL), "old");
+    struct wave_header header;
+    wave_header_init(&header, &shape, false);
+    ck_assert_mem_eq(header.bytes, "RF64", 4);
+    ck_assert_uint_eq(bytes_number(header.bytes + 28, 8, false), (uint64_t)1 << 32);
+
+    error = write_sound("a.flac", shape_of(ENCODING_PCM16, 9, 0));
+    ASSERT_CONTAINS(error, "8 channels");
+    shape = shape_of(ENCODING_PCM16, 1, 0);
+    shape.rate_hz = 65537;
+    error = write_sound("a.flac", shape);
+    ASSERT_CONTAINS(error, "multiple of 10");
+    error = write_sound("a.ogg", shape);
+    ASSERT_CONTAINS(error, "end it with .wav");
+    ck_assert_str_eq(shell_ok("ls -A").out, "old.aiff\n");
+}
+END_TEST
+
+START_TEST(a_file_cut_anywhere_is_refused)
+{
+    const char *path = format("a.%s", CONTAINERS[_i]);
+    ck_assert_pstr_eq(write_sound(path, shape_of(ENCODING_PCM16, 2, 3)), NULL);
+    cut_end(path, 1);
+    assert_refused(path, "cut short");
+    cut_end(path, 50000);
+    assert_refused(path, "cut short");
+    for (off_t length = 100; length > 0; length--) {
+        ck_assert_int_eq(truncate(path, length), 0);
+        assert_refused(path, path);
+    }
+    ck_assert_int_eq(truncate(path, 0), 0);
+    assert_refused(path, "is empty");
+}
+END_TEST
+
+START_TEST(other_containers_are_read_whole_or_refused)
+{
+    static const int types[] = {SF_FORMAT_OGG | SF_FORMAT_VORBIS, SF_FORMAT_NIST | SF_FORMAT_PCM_16,
+                                SF_FORMAT_SVX | SF_FORMAT_PCM_16, SF_FORMAT_WAV | SF_FORMAT_ULAW,
+                                SF_FORMAT_WAV | SF_FORMAT_PCM_24 | SF_ENDIAN_BIG};
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        ck_assert(write_by_library("a", types[i]));
+        const struct loaded loaded = load("a");
+        ck_assert_str_eq(loaded.message, "");
+        ck_assert_int_eq(loaded.samples->frames, FRAMES);
+        cut_end("a", 10);
+        assert_refused("a", "cut short");
+    }
+    ck_assert(write_by_library("a.ogg", types[0]) &&
+              write_by_library("a.voc", SF_FORMAT_VOC | SF_FORMAT_PCM_16));
+    shell_ok("cat a.ogg a.ogg >two.ogg");
+    assert_refused("two.ogg", "more than one stream");
+    ASSERT_CONTAINS(load("a.voc").message, "cannot tell whether a file is whole");
+}
+END_TEST
+
+START_TEST(a_misstated_length_is_never_passed_over)
+{
+    ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_PCM16, 1, 4)), NULL);
+    shell_ok("cp a.wav tagged.wav; printf 'TAG%%125s' '' >>tagged.wav");
+    ck_assert_str_eq(load("tagged.wav").message, "");
+    patch("a.wav", "data", 0, "\0\0\0\0", 4);
+    assert_refused("a.wav", "60002 bytes after the length");
+    patch("a.wav", "data", 0, "\0\1\0\0", 4);
+    ASSERT_CONTAINS(load("a.wav").message, "59746 bytes after the length");
+    patch("a.wav", "data", 0, "\xFF\xFF\xFF\xFF", 4);
+    ASSERT_CONTAINS(load("a.wav").message, "gives no length");
+    ck_assert_int_eq(load("a.wav").samples->frames, FRAMES);
+
+    ck_assert_pstr_eq(write_sound("a.flac", shape_of(ENCODING_PCM16, 1, 4)), NULL);
+    shell_ok("cp a.flac tagged.flac; printf 'TAG%%125s' '' >>tagged.flac");
+    ck_assert_str_eq(load("tagged.flac").message, "");
+    patch("a.flac", "fLaC", 18, "\0\0\x10\0", 4);
+    assert_refused("a.flac", "goes on past");
+    patch("a.flac", "fLaC", 18, "\0\1\0\0", 4);
+    assert_refused("a.flac", "cut short");
+    patch("a.flac", "fLaC", 18, "\0\0\0\0", 4);
+    ck_assert_int_eq(load("a.flac").samples->frames, FRAMES);
+}
+END_TEST
+
+START_TEST(what_cannot_be_read_is_refused_with_its_cause)
+{
+    ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_FLOAT, 1, 4)), NULL);
+    patch("a.wav", "data", 4 + 4 * (size_t)4410, "\0\0\xC0\x7F", 4);
+    assert_refused("a.wav", "NaN or infinite, at 0.1 s");
+    patch("a.wav", "data", 4, "\0\0\x80\xFF", 4);
+    assert_refused("a.wav", "NaN or infinite, at 0 s");
+
+    ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_PCM32, 2, 3)), NULL);
+    patch("a.wav", "fmt ", 18, "\x18", 1);
+    assert_refused("a.wav", "24-bit samples in wider cells");
+    patch("a.wav", "fmt ", 18, "\x24", 1);
+    assert_refused("a.wav", "more than 32 bits");
+
+    struct wave_header header;
+    wave_header_init(&header, &(struct sound_format){.rate_hz = RATE, .channels = 1}, false);
+    write_bytes("a.wav", header.bytes, header.length);
+    assert_refused("a.wav", "holds no sound");
+    write_json("a.wav", "version https://git-lfs.github.com/spec/v1\n");
+    assert_refused("a.wav", "git lfs pull");
+    assert_refused(".", "Is a directory");
+    assert_refused("/dev/zero", "is empty");
+}
+END_TEST
+
+/* Half of this file is silent, so its size says little about its length. */
+START_TEST(an_mp3_file_is_read_whole_and_its_decoder_kept_quiet)
+{
+    enum { MPEG_LAYER_III = 0x230082 };
+    if (!write_by_library("a.mp3", MPEG_LAYER_III)) {
+        ck_assert_pstr_eq(getenv("CI"), NULL);
+        return;
+    }
+    ck_assert_int_eq(load("a.mp3").samples->frames, FRAMES);
+    shell_ok("cp a.mp3 bare.mp3; cp a.mp3 cut.mp3; cat a.mp3 a.mp3 >two.mp3");
+    patch("bare.mp3", "Xin", 0, "\0", 1);
+    ck_assert_int_ge(load("bare.mp3").samples->frames, FRAMES);
+    ASSERT_CONTAINS(load("two.mp3").message, "bytes after the length");
+    cut_end("cut.mp3", 2000);
+    write_json("a.json", "{'clouds': [{'length': 1, 'rate': 1, 'source': {'file': 'cut.mp3'}}]}");
+    const struct outcome outcome = shell("granum check a.json");
+    ck_assert_int_eq(outcome.status, 2);
+    ck_assert_msg(strncmp(outcome.err, "a.json:1:", 9) == 0, "%s", outcome.err);
+    ASSERT_CONTAINS(outcome.err, "cut short");
+}
+END_TEST
+
+START_TEST(channels_are_picked_or_mixed_and_rates_converted)
+{
+    ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_PCM16, 3, 0)), NULL);
+    struct samples_request request = {.path = "a.wav", .choice = CHANNELS_ONE, .channel = 3};
+    ck_assert(load_as(request).samples->channel[0][7] == test_value(23, ENCODING_PCM16));
+    request.channel = 4;
+    ASSERT_CONTAINS(load_as(request).message, "no channel 4");
+    request.choice = CHANNELS_STEREO;
+    ck_assert_double_eq_tol(3 * load_as(request).samples->channel[0][7],
+                            test_value(21, ENCODING_PCM16) + test_value(22, ENCODING_PCM16) +
+                                test_value(23, ENCODING_PCM16),
+                            1e-6);
+    request.rate_hz = 48000;
+    ck_assert_int_eq(load_as(request).samples->frames, (int64_t)ceil(FRAMES * 48000.0 / RATE));
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    ADD_FOR_EACH(tests, every_container_keeps_every_encoding_exactly, CONTAINERS);
+    tcase_add_test(tests, wave_files_carry_their_channel_masks);
+    tcase_add_test(tests, a_sound_that_its_container_cannot_hold_is_refused_first);
+    ADD_FOR_EACH(tests, a_file_cut_anywhere_is_refused, CONTAINERS);
+    tcase_add_test(tests, other_containers_are_read_whole_or_refused);
+    tcase_add_test(tests, a_misstated_length_is_never_passed_over);
+    tcase_add_test(tests, what_cannot_be_read_is_refused_with_its_cause);
+    tcase_add_test(tests, an_mp3_file_is_read_whole_and_its_decoder_kept_quiet);
+    tcase_add_test(tests, channels_are_picked_or_mixed_and_rates_converted);
+}
