@@ -12,6 +12,12 @@ granum_LDADD = libgranum.a $(PACKAGE_LIBS)
 noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
 EXTRA_DIST = quickstart .ci/install
+dist_doc_DATA = doc/score-format.md
+
+schemasdir = $(pkgdatadir)/schemas
+dist_schemas_DATA = schemas/score.schema.json
+
+include scores/local.mk
 
 include src/base/local.mk
 include src/numeric/local.mk

@@ -1,13 +1,17 @@
 # Each program is one file, tests/NAME_test.c, linked with the support library.
+EXTRA_DIST += tests/data/verdicts.txt tests/support/validate.py
+
 if HAVE_CHECK
 check_LIBRARIES = tests/libsupport.a
 tests_libsupport_a_SOURCES = \
-	tests/support/harness.c tests/support/harness.h
+	tests/support/harness.c tests/support/harness.h \
+	tests/support/lists.c tests/support/lists.h
 tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
 
 check_PROGRAMS = \
 	tests/numeric_test \
+	tests/schema_test \
 	tests/sound_test
 TESTS = $(check_PROGRAMS)
 else

@@ -77,7 +77,7 @@ static const char *stray_character(const char *at)
         return "this is a typographic dash; write a minus sign as -";
     }
     return *at == '\''  ? "JSON has no single quotes; use double ones: \""
-           : *at == '#' ? "a comment starts with //, not with #"
+           : *at == '#' ? "JSON has no # comments; a comment starts with //"
                         : NULL;
 }
 

@@ -153,9 +153,10 @@ static bool read_partials(struct reader *reader, struct draft *draft)
     }
     list = defines_expand(reader, list);
     if (list->kind != JSON_LIST || list->count == 0 || list->count > LIMIT_PARTIALS) {
-        return diagnose_error(reader->diagnostics, list->where,
-                              "write a list of 1 to %d partials, each [amplitude, ratio]",
-                              LIMIT_PARTIALS);
+        return diagnose_error(
+            reader->diagnostics, list->where,
+            "these are no partials; write a list of 1 to %d, each [amplitude, ratio]",
+            LIMIT_PARTIALS);
     }
     if (!spend_items(reader, list)) {
         return false;

@@ -70,10 +70,11 @@ void read_layout(struct reader *reader, const struct json *json)
     if (json->kind == JSON_STRING) {
         read = layout_from_name(&layout, json->string, json->where, reader->diagnostics);
     } else if (json->kind != JSON_LIST || json->count == 0 || json->count > LIMIT_CHANNELS) {
-        read = diagnose_error(reader->diagnostics, json->where,
-                              "write a name such as \"stereo\", or a list of 1 to %d speakers such "
-                              "as [30, -30, [0, 45]]",
-                              LIMIT_CHANNELS);
+        read =
+            diagnose_error(reader->diagnostics, json->where,
+                           "this is no layout; write a name such as \"stereo\", or a list of 1 to "
+                           "%d speakers such as [30, -30, [0, 45]]",
+                           LIMIT_CHANNELS);
     } else {
         layout.channels = json->count;
         for (size_t c = 0; c < json->count; c++) {

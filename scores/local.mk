@@ -1,0 +1,3 @@
+scoresdir = $(pkgdatadir)/scores
+dist_scores_DATA = \
+	scores/cloud.json
