@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/src -I$(srcdir)/tests \
-	$(SNDFILE_CFLAGS) $(SAMPLERATE_CFLAGS) $(CJSON_CFLAGS) $(CHECK_CFLAGS)
+	$(SNDFILE_CFLAGS) $(SAMPLERATE_CFLAGS) $(CJSON_CFLAGS) $(CAIRO_CFLAGS) $(CHECK_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread -Wall -Wextra
 PACKAGE_LIBS = $(SNDFILE_LIBS) $(SAMPLERATE_LIBS) $(CJSON_LIBS)
 LDADD = tests/libsupport.a libgranum.a $(PACKAGE_LIBS) $(CHECK_LIBS)
@@ -27,5 +27,6 @@ include src/syntax/local.mk
 include src/syntax/json/local.mk
 include src/schedule/local.mk
 include src/sound/local.mk
+include src/plot/local.mk
 include src/cli/local.mk
 include tests/local.mk

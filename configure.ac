@@ -21,6 +21,18 @@ PKG_CHECK_MODULES([SAMPLERATE], [samplerate], [], [GRANUM_NEED([libsamplerate], 
 PKG_CHECK_MODULES([CJSON], [libcjson >= 1.7.13], [], [GRANUM_NEED([cJSON], [libcjson-dev])])
 PKG_CHECK_MODULES([CHECK], [check >= 0.12], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+# Only cairo's headers are used here: plot loads the library itself, so no other command waits for it.
+AC_ARG_WITH([cairo], [AS_HELP_STRING([--without-cairo], [build a granum that cannot plot])])
+have_cairo=no
+AS_IF([test "$with_cairo" != no],
+    [PKG_CHECK_MODULES([CAIRO], [cairo >= 1.16 cairo-png cairo-pdf cairo-svg], [have_cairo=yes],
+        [AS_IF([test "$with_cairo" = yes], [GRANUM_NEED([cairo], [libcairo2-dev])],
+            [AC_MSG_WARN([cairo is missing, so granum will not plot; on Debian, install libcairo2-dev])])])])
+AS_IF([test "$have_cairo" = yes],
+    [AC_SEARCH_LIBS([dlopen], [dl], [], [GRANUM_NEED([dlopen], [libc6-dev])])
+    AC_DEFINE([HAVE_CAIRO], [1], [Define if granum plot is built.])])
+AM_CONDITIONAL([HAVE_CAIRO], [test "$have_cairo" = yes])
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 
 # The same bytes everywhere: no fused multiply-add, whatever the user's CFLAGS say, so these come

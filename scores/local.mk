@@ -1,3 +1,4 @@
 scoresdir = $(pkgdatadir)/scores
 dist_scores_DATA = \
-	scores/cloud.json
+	scores/cloud.json \
+	scores/first.json

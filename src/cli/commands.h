@@ -4,5 +4,6 @@
 
 int command_check(int argc, char **argv);
 int command_compile(int argc, char **argv);
+int command_plot(int argc, char **argv);
 
 #endif

@@ -18,6 +18,7 @@ static const struct {
 } COMMANDS[] = {
     {"compile", command_compile, "Write a score's grains as CSV"},
     {"check", command_check, "Validate scores, and say what each would give"},
+    {"plot", command_plot, "Draw a score as PNG, SVG or PDF"},
 };
 
 void memory_exhausted(void)

@@ -4,4 +4,5 @@ libgranum_a_SOURCES += \
 	src/grain/layout.c src/grain/layout.h \
 	src/grain/parameter.c src/grain/parameter.h \
 	src/grain/source.c src/grain/source.h \
+	src/grain/span.h \
 	src/grain/vowel.c src/grain/vowel.h

@@ -1,6 +1,7 @@
 libgranum_a_SOURCES += \
 	src/schedule/clock.c src/schedule/clock.h \
 	src/schedule/controls.c src/schedule/controls.h \
+	src/schedule/edges.c src/schedule/edges.h \
 	src/schedule/evaluator.c src/schedule/evaluator.h \
 	src/schedule/feed.h \
 	src/schedule/forms.c src/schedule/forms.h \

@@ -1,0 +1,50 @@
+/* Ranges of a parameter, and their course over time. */
+#ifndef GRANUM_GRAIN_SPAN_H
+#define GRANUM_GRAIN_SPAN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct span {
+    double low;
+    double high;
+};
+
+#define SPAN_EMPTY ((struct span){__builtin_inf(), -__builtin_inf()})
+#define SPAN_UNKNOWN ((struct span){__builtin_nan(""), __builtin_nan("")})
+
+/* False for an empty span and for an unknown one. */
+static inline bool span_exists(struct span span)
+{
+    return span.low <= span.high;
+}
+
+/* NaN changes nothing. */
+static inline void span_include(struct span *span, double x)
+{
+    span->low = x < span->low ? x : span->low;
+    span->high = x > span->high ? x : span->high;
+}
+
+static inline void span_join(struct span *span, struct span other)
+{
+    if (span_exists(other)) {
+        span_include(span, other.low);
+        span_include(span, other.high);
+    }
+}
+
+/* A span at each of some evenly spaced times. */
+struct trace {
+    double first_seconds; /* From the start of the file. */
+    double step_seconds;
+    size_t count;
+    struct span *edges;
+};
+
+static inline double trace_seconds(const struct trace *trace, size_t index)
+{
+    return trace->first_seconds + trace->step_seconds * (double)index;
+}
+
+#endif

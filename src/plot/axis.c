@@ -1,0 +1,317 @@
+/* Scales, ticks and frames. */
+#include "plot/axis.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+enum { MOST_TICKS = 64, TICK_SIZE = 9, TITLE_SIZE = 10 };
+
+static const double MARGIN = 0.06;
+
+struct ticks {
+    double value[MOST_TICKS];
+    size_t count;
+};
+
+static bool is_named(enum parameter_id id)
+{
+    return id == PARAMETER_SOURCE || id == PARAMETER_ENVELOPE || PARAMETERS[id].words != NULL;
+}
+
+static enum axis_scale choose_scale(enum parameter_id id, struct span range)
+{
+    const double ratio = range.low > 0 ? range.high / range.low : 0;
+    switch (PARAMETERS[id].unit) {
+    case UNIT_GAIN:
+        return ratio >= 1 && ratio <= 1e6 ? AXIS_DECIBELS : AXIS_LINEAR;
+    case UNIT_HERTZ:
+    case UNIT_INTERVAL:
+        return ratio >= 3 && ratio <= 1e6 ? AXIS_LOG : AXIS_LINEAR;
+    case UNIT_SECONDS:
+        return ratio >= 10 && ratio <= 1e6 ? AXIS_LOG : AXIS_LINEAR;
+    default:
+        return AXIS_LINEAR;
+    }
+}
+
+static double warped(const struct axis *axis, double value)
+{
+    return axis->scale == AXIS_LINEAR ? value : portable_log(greater(value, 1e-300));
+}
+
+static const char *unit_name(enum parameter_id id)
+{
+    if (id == PARAMETER_DENSITY || id == PARAMETER_RATE) {
+        return "grains/s";
+    }
+    return PARAMETERS[id].unit == UNIT_OF_FILE    ? "of file"
+           : PARAMETERS[id].unit == UNIT_OF_GRAIN ? "of grain"
+                                                  : unit_symbol(PARAMETERS[id].unit);
+}
+
+struct axis axis_of_parameter(const struct score *score, enum parameter_id id, struct span range)
+{
+    const struct parameter *parameter = &PARAMETERS[id];
+    if (id == PARAMETER_PAN) {
+        range = (struct span){-1, 1};
+    } else if (!span_exists(range)) {
+        range = (struct span){parameter->fallback, parameter->fallback};
+    }
+    struct axis axis = {.name = parameter->name,
+                        .unit = unit_name(id),
+                        .factor = 1,
+                        .scale = choose_scale(id, range),
+                        .id = id,
+                        .score = score};
+    if (axis.scale == AXIS_DECIBELS) {
+        axis.unit = "dB";
+    } else if (parameter->unit == UNIT_SECONDS && range.high < 2) {
+        axis.unit = "ms";
+        axis.factor = 1000;
+    }
+    if (is_named(id) || id == PARAMETER_CHANNEL || id == PARAMETER_VOICES) {
+        axis.tick_multiple = 1;
+        range = (struct span){range.low - 0.35, range.high + 0.35};
+    }
+    const double low = warped(&axis, range.low);
+    const double high = warped(&axis, range.high);
+    const double size = axis.scale == AXIS_LINEAR ? greater(fabs(low), fabs(high)) : 1;
+    const double margin = high - low > 1e-9 * size + 1e-30 ? (high - low) * MARGIN
+                          : size > 1e-30                   ? size / 2
+                                                           : 1;
+    axis.low = low - margin;
+    axis.high = high + margin;
+    return axis;
+}
+
+struct axis axis_of_time(struct span seconds)
+{
+    const double length = greater(seconds.high - seconds.low, 1e-6);
+    const bool brief = seconds.high < 0.5;
+    return (struct axis){.name = "time",
+                         .unit = brief ? "ms" : "s",
+                         .factor = brief ? 1000 : 1,
+                         .low = seconds.low - length * 0.008,
+                         .high = seconds.low + length * 1.008,
+                         .id = PARAMETER_ONSET};
+}
+
+double axis_share(const struct axis *axis, double value)
+{
+    return (warped(axis, value) - axis->low) / (axis->high - axis->low);
+}
+
+static const char *name_of_value(const struct axis *axis, double value)
+{
+    const struct score *score = axis->score;
+    if (!is_named(axis->id) || value != floor(value) || value < 0) {
+        return NULL;
+    }
+    const size_t index = (size_t)value;
+    if (axis->id == PARAMETER_SOURCE) {
+        return index < score->source_count ? score->sources[index].label : NULL;
+    }
+    if (axis->id == PARAMETER_ENVELOPE) {
+        return index < score->envelope_count ? score->envelopes[index].label : NULL;
+    }
+    return value <= PARAMETERS[axis->id].highest ? PARAMETERS[axis->id].words[index] : NULL;
+}
+
+static void format_value(const struct axis *axis, double value, int digits, const char *unit,
+                         char label[LABEL_BYTES])
+{
+    const char *name = name_of_value(axis, value);
+    if (name != NULL) {
+        (void)snprintf(label, LABEL_BYTES, "%s", name);
+        return;
+    }
+    double shown = value * axis->factor;
+    if (axis->scale == AXIS_DECIBELS) {
+        shown = nearest_whole(20e6 * portable_log(value) / LN_10) / 1e6;
+    }
+    (void)snprintf(label, LABEL_BYTES, "%s%.*g%s%s", shown < 0 ? "−" : "",
+                   fabs(shown) >= 1000 && digits < 7 ? 7 : digits, fabs(shown),
+                   *unit != '\0' ? " " : "", unit);
+}
+
+void axis_describe(const struct axis *axis, double value, char label[LABEL_BYTES])
+{
+    format_value(axis, value, 4, axis->unit, label);
+}
+
+/* The least round step that is `wanted` or more. */
+static double round_step(const struct axis *axis, double wanted)
+{
+    static const double angles[] = {15, 30, 45, 90, 180, 360};
+    static const double levels[] = {3, 6, 12};
+    static const double multiples[] = {1, 2, 5};
+    wanted = greater(wanted, axis->tick_multiple);
+    const bool angular = PARAMETERS[axis->id].unit == UNIT_DEGREES && wanted > 10;
+    for (size_t i = 0; angular && i < COUNT_OF(angles); i++) {
+        if (angles[i] >= wanted) {
+            return angles[i];
+        }
+    }
+    for (size_t i = 0; axis->scale == AXIS_DECIBELS && wanted > 2 && i < COUNT_OF(levels); i++) {
+        if (levels[i] >= wanted) {
+            return levels[i];
+        }
+    }
+    const double decade = portable_pow(10, floor(portable_log(wanted) / LN_10));
+    for (size_t i = 0; i < COUNT_OF(multiples); i++) {
+        if (decade * multiples[i] >= wanted * (1 - 1e-9)) {
+            return decade * multiples[i];
+        }
+    }
+    return decade * 10;
+}
+
+static void even_ticks(const struct axis *axis, double most, struct ticks *ticks)
+{
+    const double factor = axis->scale == AXIS_DECIBELS ? 20 / LN_10 : 1;
+    const double low = axis->low * factor;
+    const double high = axis->high * factor;
+    const double step = round_step(axis, (high - low) / most);
+    const double first = ceil(low / step);
+    for (size_t i = 0; i < MOST_TICKS && (first + (double)i) * step <= high; i++) {
+        const double value = (first + (double)i) * step;
+        ticks->value[ticks->count++] =
+            axis->scale == AXIS_DECIBELS ? portable_exp(value / factor) : value;
+    }
+}
+
+/* Takes the finest pattern of mantissas whose closest pair has room. */
+static void log_ticks(const struct axis *axis, double most, struct ticks *ticks)
+{
+    static const struct {
+        double closest;
+        double mantissa[7];
+    } patterns[] = {{4.0 / 3, {1, 1.5, 2, 3, 5, 7}},
+                    {1.5, {1, 2, 3, 5}},
+                    {2, {1, 2, 5}},
+                    {3, {1, 3}},
+                    {10, {1}}};
+    const double room = portable_exp((axis->high - axis->low) / most * 0.62);
+    size_t pattern = 0;
+    while (pattern + 1 < COUNT_OF(patterns) && patterns[pattern].closest < room) {
+        pattern++;
+    }
+    const int stride = room > 10 ? 2 : 1;
+    for (int power = (int)floor(axis->low / LN_10); power * LN_10 <= axis->high; power += stride) {
+        for (const double *mantissa = patterns[pattern].mantissa; *mantissa != 0; mantissa++) {
+            const double value = *mantissa * portable_pow(10, power);
+            const double share = axis_share(axis, value);
+            if (share >= 0 && share <= 1 && ticks->count < MOST_TICKS) {
+                ticks->value[ticks->count++] = value;
+            }
+        }
+    }
+}
+
+static struct ticks find_ticks(const struct axis *axis, double most)
+{
+    struct ticks ticks = {0};
+    if (axis->scale == AXIS_LOG) {
+        log_ticks(axis, most, &ticks);
+    } else {
+        even_ticks(axis, most, &ticks);
+    }
+    return ticks;
+}
+
+struct point frame_point(const struct frame *frame, double across, double up)
+{
+    const struct box *box = &frame->box;
+    return (struct point){box->x + box->width * axis_share(&frame->across, across),
+                          box->y + box->height * (1 - axis_share(&frame->up, up))};
+}
+
+static void format_tick(const struct axis *axis, double value, char label[LABEL_BYTES])
+{
+    if (axis->id == PARAMETER_PAN && fabs(value) == 1) {
+        (void)snprintf(label, LABEL_BYTES, "%s", value < 0 ? "left −1" : "right 1");
+    } else {
+        format_value(axis, value, 11, "", label);
+    }
+}
+
+static void draw_title(const struct axis *axis, struct canvas *canvas, struct point at,
+                       struct lettering lettering, double room)
+{
+    char title[LABEL_BYTES];
+    (void)snprintf(title, sizeof title, *axis->unit != '\0' ? "%s (%s)" : "%s", axis->name,
+                   axis->unit);
+    lettering.size *= lesser(1, room / canvas_measure(canvas, lettering, title));
+    canvas_text(canvas, at, lettering, title);
+}
+
+/* A line half a point wide then covers whole pixels. */
+static double on_pixel(double length)
+{
+    return (floor(length * PIXELS_PER_POINT) + 0.5) / PIXELS_PER_POINT;
+}
+
+static void draw_up(const struct frame *frame, struct canvas *canvas, const struct theme *theme)
+{
+    const struct box *box = &frame->box;
+    const double spacing = is_named(frame->up.id) ? 11 : 15 + box->height / 25;
+    const struct ticks ticks = find_ticks(&frame->up, box->height / spacing);
+    const struct lettering lettering = {theme->faint_text, TICK_SIZE, ALIGN_RIGHT, false, false};
+    for (size_t i = 0; i < ticks.count; i++) {
+        const double y = on_pixel(frame_point(frame, 1, ticks.value[i]).y);
+        canvas_segment(canvas, (struct point){box->x - 3, y},
+                       (struct point){box->x + box->width, y}, (struct pen){theme->grid, 0.5, 0});
+        char text[LABEL_BYTES];
+        char label[LABEL_BYTES];
+        format_tick(&frame->up, ticks.value[i], text);
+        struct lettering fitted = lettering;
+        fitted.size *= clamped(40 / canvas_measure(canvas, lettering, text), 0.7, 1);
+        canvas_shorten(canvas, fitted, text, 42, label);
+        canvas_text(canvas, (struct point){box->x - 5, y}, fitted, label);
+    }
+    draw_title(&frame->up, canvas, (struct point){box->x - 53, box->y + box->height / 2},
+               (struct lettering){theme->text, TITLE_SIZE, ALIGN_CENTER, false, true},
+               box->height + 4);
+}
+
+static void draw_across(const struct frame *frame, struct canvas *canvas, const struct theme *theme,
+                        bool labelled)
+{
+    const struct box *box = &frame->box;
+    const double bottom = box->y + box->height;
+    const struct ticks ticks = find_ticks(&frame->across, box->width / 52);
+    for (size_t i = 0; i < ticks.count; i++) {
+        const double x = on_pixel(frame_point(frame, ticks.value[i], 1).x);
+        canvas_segment(canvas, (struct point){x, box->y},
+                       (struct point){x, bottom + (labelled ? 3 : 0)},
+                       (struct pen){theme->grid, 0.5, 0});
+        if (labelled) {
+            char label[LABEL_BYTES];
+            format_tick(&frame->across, ticks.value[i], label);
+            canvas_text(
+                canvas, (struct point){x, bottom + 10},
+                (struct lettering){theme->faint_text, TICK_SIZE, ALIGN_CENTER, false, false},
+                label);
+        }
+    }
+    if (labelled) {
+        draw_title(&frame->across, canvas, (struct point){box->x + box->width / 2, bottom + 25},
+                   (struct lettering){theme->text, TITLE_SIZE, ALIGN_CENTER, false, false},
+                   box->width);
+    }
+}
+
+void frame_draw(const struct frame *frame, struct canvas *canvas, const struct theme *theme,
+                bool labels_below)
+{
+    const struct box *box = &frame->box;
+    draw_up(frame, canvas, theme);
+    draw_across(frame, canvas, theme, labels_below);
+    canvas_box(canvas,
+               (struct box){box->x - 0.25, box->y - 0.25, box->width + 0.5, box->height + 0.5});
+    canvas_stroke(canvas, (struct pen){colour_faded(theme->grid, 2.2), 0.5, 0});
+}

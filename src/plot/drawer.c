@@ -1,0 +1,177 @@
+/* GranularDrawer's picture, from section 4.3 of Souza's dissertation: a disc for each grain, with
+ * colour for frequency, brightness for amplitude and size for duration, pan across and time up. */
+#include <math.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+#include "plot/axis.h"
+#include "plot/heading.h"
+#include "plot/scatter.h"
+#include "plot/styles.h"
+
+enum { FIELD_WIDTH = 590, FIELD_HEIGHT = 660, KEY_X = FRAME_LEFT + FIELD_WIDTH + 20, BAR = 14 };
+
+static const double OPACITY = 0.72;
+
+/* Discs shrink until together they would cover the field no more than this many times. */
+static const double MOST_LAYERS = 1.5;
+
+struct field {
+    const struct survey *survey;
+    struct canvas *canvas;
+    struct frame frame;
+    struct raster raster; /* Zeroed if the grains are few enough to be shapes. */
+    double radius_per_pixel;
+    double loudest;
+};
+
+/* A recording has no frequency of its own, so it takes the default's colour at its own speed. */
+static double pitch_hz(const struct grain *grain, parameter_set used)
+{
+    const double *value = grain->value;
+    if ((used & PARAMETER_OF(FREQUENCY)) != 0) {
+        return fabs(value[PARAMETER_FREQUENCY]);
+    }
+    if ((used & PARAMETER_OF(SPEED)) != 0) {
+        return PARAMETERS[PARAMETER_FREQUENCY].fallback * fabs(value[PARAMETER_SPEED]);
+    }
+    return (used & PARAMETER_OF(FILTER_FREQUENCY)) != 0 ? value[PARAMETER_FILTER_FREQUENCY] : NAN;
+}
+
+static double disc_radius(const struct field *field, double duration_seconds)
+{
+    return greater(drawer_diameter(duration_seconds) * field->radius_per_pixel, 0.4);
+}
+
+static void place_grain(void *context, const struct grain *grain, parameter_set used)
+{
+    struct field *field = context;
+    const double hz = pitch_hz(grain, used);
+    const double brightness = sqrt(fabs(grain->value[PARAMETER_AMPLITUDE]) / field->loudest);
+    const struct colour hue = isnan(hz) ? DARK_THEME.text : colour_of_frequency(hz);
+    const struct colour colour = colour_faded(colour_dimmed(hue, brightness), OPACITY);
+    const struct point at =
+        frame_point(&field->frame, grain->value[PARAMETER_PAN], grain->onset_seconds);
+    const double radius = disc_radius(field, grain->value[PARAMETER_DURATION]);
+    if (field->raster.cells != NULL) {
+        raster_cover(&field->raster, at, radius, colour);
+    } else {
+        canvas_disc(field->canvas, at, radius, colour);
+    }
+}
+
+static void draw_label(struct canvas *canvas, double x, double y, const char *text, bool title)
+{
+    canvas_text(canvas, (struct point){x, y},
+                (struct lettering){title ? DARK_THEME.text : DARK_THEME.faint_text, title ? 10 : 9,
+                                   ALIGN_LEFT, false, false},
+                text);
+}
+
+static void draw_frequency_key(struct canvas *canvas, double top)
+{
+    enum { HEIGHT = 200, SHADES = HEIGHT / 2 };
+    static const double marks_hz[] = {20, 50, 100, 200, 500, 1000, 2000, 4000, 10000};
+    const double span = portable_log(10000.0 / 20);
+    draw_label(canvas, KEY_X, top + 5, "frequency", true);
+    top += 22;
+    for (int i = 0; i < SHADES; i++) {
+        canvas_box(canvas, (struct box){KEY_X, top + 2.0 * i, BAR, i + 1 < SHADES ? 3 : 2});
+        canvas_fill(canvas, colour_of_frequency(10000 / portable_exp(span * (i + 0.5) / SHADES)));
+    }
+    for (size_t i = 0; i < COUNT_OF(marks_hz); i++) {
+        char text[32];
+        (void)snprintf(text, sizeof text, "%g Hz", marks_hz[i]);
+        draw_label(canvas, KEY_X + BAR + 6, top + HEIGHT * portable_log(10000 / marks_hz[i]) / span,
+                   text, false);
+    }
+}
+
+static void draw_amplitude_key(const struct field *field, double top)
+{
+    draw_label(field->canvas, KEY_X, top, "amplitude", true);
+    const struct axis axis =
+        axis_of_parameter(field->survey->plot->score, PARAMETER_AMPLITUDE, (struct span){1, 1});
+    const double loudest_db = 20 * portable_log(field->loudest) / LN_10;
+    for (int i = 0; i < 5; i++) {
+        const double y = top + 20 + 18.0 * i;
+        const double amplitude = portable_pow(10, (round(loudest_db) - 6 * i) / 20);
+        canvas_disc(field->canvas, (struct point){KEY_X + BAR / 2.0, y}, BAR / 2.0,
+                    colour_dimmed(DARK_THEME.text, lesser(sqrt(amplitude / field->loudest), 1)));
+        char text[LABEL_BYTES];
+        axis_describe(&axis, amplitude, text);
+        draw_label(field->canvas, KEY_X + BAR + 6, y, text, false);
+    }
+}
+
+/* Shows the round durations from just below the shortest grain's up to the longest's. */
+static void draw_duration_key(const struct field *field, double top)
+{
+    static const double marks_ms[] = {400, 200, 100, 50, 20, 10, 4};
+    const struct span range = field->survey->range[PARAMETER_DURATION];
+    const double longest = clamped(range.high * 1000, 4, 400);
+    const double bottom = field->frame.box.y + field->frame.box.height;
+    draw_label(field->canvas, KEY_X, top, "duration", true);
+    top += 12;
+    double widest = 0;
+    for (size_t i = 0; i < COUNT_OF(marks_ms); i++) {
+        const double radius = disc_radius(field, marks_ms[i] / 1000);
+        const double room = greater(radius, 6);
+        if (marks_ms[i] > longest * 1.2 || top + 2 * room > bottom || radius > 30) {
+            continue;
+        }
+        widest = greater(widest, greater(radius, BAR / 2.0));
+        canvas_disc(field->canvas, (struct point){KEY_X + widest, top + room}, radius,
+                    DARK_THEME.faint_text);
+        char text[32];
+        (void)snprintf(text, sizeof text, "%s%g ms",
+                       i == 0                        ? "≥ "
+                       : i + 1 == COUNT_OF(marks_ms) ? "≤ "
+                                                     : "",
+                       marks_ms[i]);
+        draw_label(field->canvas, KEY_X + 2 * widest + 6, top + room, text, false);
+        top += 2 * room + 5;
+    }
+}
+
+bool drawer_paint(const struct survey *survey, struct canvas *canvas,
+                  struct diagnostics *diagnostics)
+{
+    (void)diagnostics;
+    const struct heading heading = {survey, &DARK_THEME, false, ""};
+    const struct box box = {FRAME_LEFT, heading_height(&heading, canvas), FIELD_WIDTH,
+                            FIELD_HEIGHT};
+    const double area = box.width * box.height;
+    const struct span amplitude = survey->range[PARAMETER_AMPLITUDE];
+    const double loudest = greater(-amplitude.low, amplitude.high);
+    struct field field = {
+        .survey = survey,
+        .canvas = canvas,
+        .frame = {box, axis_of_parameter(survey->plot->score, PARAMETER_PAN, SPAN_EMPTY),
+                  axis_of_time(survey->seconds)},
+        .radius_per_pixel =
+            lesser(0.5 / PIXELS_PER_POINT,
+                   sqrt(MOST_LAYERS * area / (PI * greater(survey->drawer_area, 1)))),
+        .loudest = loudest > 0 ? loudest : 1};
+    canvas_start(canvas, box.y + box.height + FRAME_BELOW, DARK_THEME.page);
+    canvas_clip(canvas, &box);
+    if (survey->grains > MOST_SHAPES) {
+        raster_init(&field.raster, box, raster_pixels_per_point(survey->plot->format, area));
+    } else {
+        canvas_box(canvas, box);
+        canvas_fill(canvas, DARK_THEME.panel);
+    }
+    const bool read = survey_each(survey, place_grain, &field);
+    if (field.raster.cells != NULL) {
+        raster_draw_covered(&field.raster, canvas, DARK_THEME.panel);
+    }
+    raster_free(&field.raster);
+    canvas_clip(canvas, NULL);
+    frame_draw(&field.frame, canvas, &DARK_THEME, true);
+    heading_draw(&heading, canvas);
+    draw_frequency_key(canvas, box.y);
+    draw_amplitude_key(&field, box.y + 256);
+    draw_duration_key(&field, box.y + 382);
+    return read;
+}

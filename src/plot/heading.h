@@ -1,0 +1,18 @@
+/* The top of a picture: its title, its counts, and the key to the clouds' colours. */
+#ifndef GRANUM_PLOT_HEADING_H
+#define GRANUM_PLOT_HEADING_H
+
+#include "plot/canvas.h"
+#include "plot/survey.h"
+
+struct heading {
+    const struct survey *survey;
+    const struct theme *theme;
+    bool keyed;       /* Colours stand for clouds. */
+    const char *note; /* A line under the title, or "". */
+};
+
+double heading_height(const struct heading *heading, struct canvas *canvas);
+void heading_draw(const struct heading *heading, struct canvas *canvas);
+
+#endif

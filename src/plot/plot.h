@@ -1,0 +1,33 @@
+/* Pictures of a score. This is all that the rest of the program sees of the folder, which is built
+ * only where there is cairo. Memory does not follow the number of grains. */
+#ifndef GRANUM_PLOT_PLOT_H
+#define GRANUM_PLOT_PLOT_H
+
+#include "base/output.h"
+#include "grain/grain.h"
+#include "grain/span.h"
+#include "score/score.h"
+
+enum plot_style { PLOT_MASKS, PLOT_DRAWER, PLOT_GABOR };
+enum plot_format { PLOT_PNG, PLOT_SVG, PLOT_PDF };
+
+struct plot {
+    const struct score *score;
+    const char *title;
+    enum plot_style style;
+    enum plot_format format;
+    struct span seconds; /* The grains that start in [low, high) are drawn; high may be infinite. */
+    parameter_set panels; /* With none, those that vary. */
+    const bool *shown;    /* For each cloud, whether to draw it. */
+    /* Opens the grains, the same ones each time. */
+    struct grain_stream (*open_grains)(void *context);
+    /* Fills in a parameter's edges in a cloud, or NaN. NULL if the grains come from a list. */
+    void (*find_edges)(void *context, size_t cloud, enum parameter_id id,
+                       const struct trace *trace);
+    void *context;
+};
+
+/* Writes the picture, and leaves the output open. Returns false if it added an error. */
+bool plot_write(const struct plot *plot, struct output *output, struct diagnostics *diagnostics);
+
+#endif

@@ -1,0 +1,94 @@
+/* Grains as dots. */
+#include "plot/scatter.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+struct mark {
+    struct point at;
+    struct point end;
+    size_t cloud;
+};
+
+void scatter_init(struct scatter *scatter, const struct survey *survey, struct box box,
+                  size_t frames, double area)
+{
+    *scatter =
+        (struct scatter){.survey = survey,
+                         .box = box,
+                         .frames = frames,
+                         .pixels_per_point = raster_pixels_per_point(survey->plot->format, area)};
+}
+
+void scatter_free(struct scatter *scatter)
+{
+    raster_free(&scatter->raster);
+    free(scatter->marks);
+}
+
+/* How many grains a cloud's own have to share their room with. */
+static double crowd_of(const struct survey *survey, size_t cloud)
+{
+    return (double)(survey_is_few(survey) ? survey->clouds[cloud].grains : survey->grains);
+}
+
+static double dot_radius(double crowd)
+{
+    return clamped(7 / sqrt(sqrt(crowd)), 0.3, 2.6);
+}
+
+static bool stays_shape(const struct scatter *scatter, size_t cloud)
+{
+    const struct survey *survey = scatter->survey;
+    const uint64_t room = MOST_SHAPES / scatter->frames;
+    return survey->grains <= room ||
+           (survey_is_few(survey) && survey->clouds[cloud].grains <= room / survey->present_count);
+}
+
+void scatter_add(struct scatter *scatter, size_t cloud, struct point at, struct point end)
+{
+    const struct survey *survey = scatter->survey;
+    if (stays_shape(scatter, cloud)) {
+        scatter->marks = memory_grow(scatter->marks, &scatter->mark_capacity,
+                                     scatter->mark_count + 1, sizeof *scatter->marks);
+        scatter->marks[scatter->mark_count++] = (struct mark){at, end, cloud};
+        return;
+    }
+    if (scatter->raster.cells == NULL) {
+        raster_init(&scatter->raster, scatter->box, scatter->pixels_per_point);
+    }
+    /* A cloud's grains weigh more as they are fewer, so that a denser one does not drown it. */
+    const double crowd = crowd_of(survey, cloud);
+    const double weight = sqrt(sqrt((double)survey->grains / crowd));
+    raster_add(&scatter->raster, at, dot_radius(crowd),
+               colour_faded(survey->clouds[cloud].colour, weight));
+}
+
+void scatter_draw_crowd(const struct scatter *scatter, struct canvas *canvas,
+                        struct colour background)
+{
+    if (scatter->raster.cells != NULL) {
+        raster_draw_added(&scatter->raster, canvas, background);
+    } else {
+        canvas_box(canvas, scatter->box);
+        canvas_fill(canvas, background);
+    }
+}
+
+void scatter_draw_shapes(const struct scatter *scatter, struct canvas *canvas)
+{
+    const struct survey *survey = scatter->survey;
+    for (size_t i = 0; i < scatter->mark_count; i++) {
+        const struct mark *mark = &scatter->marks[i];
+        const struct colour colour = survey->clouds[mark->cloud].colour;
+        const double radius = dot_radius(crowd_of(survey, mark->cloud));
+        if (mark->end.x - mark->at.x > radius) {
+            canvas_segment(canvas, mark->at, mark->end,
+                           (struct pen){colour_faded(colour, 0.3), radius * 0.7, 0});
+        }
+        canvas_disc(canvas, mark->at, radius, colour_faded(colour, 0.75));
+    }
+}

@@ -1,0 +1,36 @@
+/* The grains of one frame, as dots in their clouds' colours. A crowd becomes pixels, and the grains
+ * of a sparse cloud stay shapes, which are drawn over it. */
+#ifndef GRANUM_PLOT_SCATTER_H
+#define GRANUM_PLOT_SCATTER_H
+
+#include "plot/raster.h"
+#include "plot/survey.h"
+
+/* The most shapes on a page, for the file's sake. */
+enum { MOST_SHAPES = 9000 };
+
+struct scatter {
+    const struct survey *survey;
+    struct box box;
+    size_t frames; /* On the whole page. */
+    double pixels_per_point;
+    struct raster raster; /* Zeroed until a grain needs it. */
+    struct mark *marks;
+    size_t mark_count;
+    size_t mark_capacity;
+};
+
+/* `area` is that of all the page's frames together. */
+void scatter_init(struct scatter *scatter, const struct survey *survey, struct box box,
+                  size_t frames, double area);
+void scatter_free(struct scatter *scatter);
+
+/* A shape has a tail from the dot to `end`, if that is elsewhere. */
+void scatter_add(struct scatter *scatter, size_t cloud, struct point at, struct point end);
+
+/* The background and the crowd go under everything else, and the shapes over it. */
+void scatter_draw_crowd(const struct scatter *scatter, struct canvas *canvas,
+                        struct colour background);
+void scatter_draw_shapes(const struct scatter *scatter, struct canvas *canvas);
+
+#endif

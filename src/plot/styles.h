@@ -1,0 +1,16 @@
+/* The kinds of picture. Each starts the canvas at the height it needs, and reads the grains once
+ * more. It returns false if that failed. */
+#ifndef GRANUM_PLOT_STYLES_H
+#define GRANUM_PLOT_STYLES_H
+
+#include "plot/canvas.h"
+#include "plot/survey.h"
+
+typedef bool style_painter(const struct survey *survey, struct canvas *canvas,
+                           struct diagnostics *diagnostics);
+
+style_painter masks_paint;
+style_painter drawer_paint;
+style_painter gabor_paint;
+
+#endif

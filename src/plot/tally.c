@@ -1,0 +1,86 @@
+/* Grains a second, as steps. */
+#include "plot/tally.h"
+
+#include <math.h>
+
+#include "numeric/portable.h"
+
+/* A bin holds this many grains on average, so that chance does not hide the trend. */
+enum { GRAINS_PER_BIN = 24 };
+
+static struct tally_row new_row(const struct survey *survey, struct span seconds, uint64_t grains,
+                                struct colour colour)
+{
+    if (survey->plot->find_edges == NULL || seconds.low >= seconds.high) {
+        seconds = survey->seconds; /* The grains of a list may lie anywhere. */
+    }
+    const double share =
+        (seconds.high - seconds.low) / (survey->seconds.high - survey->seconds.low);
+    const double bins = lesser((double)grains / GRAINS_PER_BIN, share * MOST_TALLY_BINS);
+    return (struct tally_row){
+        .seconds = seconds, .colour = colour, .bins = (size_t)clamped(bins, 1, MOST_TALLY_BINS)};
+}
+
+void tally_init(struct tally *tally, const struct survey *survey)
+{
+    *tally = (struct tally){.survey = survey};
+    if (!survey_is_few(survey)) {
+        tally->rows[0] = new_row(survey, survey->seconds, survey->grains, LIGHT_THEME.faint_text);
+        return;
+    }
+    for (size_t i = 0; i < survey->plot->score->cloud_count; i++) {
+        const struct cloud_survey *cloud = &survey->clouds[i];
+        if (cloud->present) {
+            tally->rows[cloud->rank] =
+                new_row(survey, survey_cloud_seconds(survey, i), cloud->grains, cloud->colour);
+        }
+    }
+}
+
+static double bin_seconds(const struct tally_row *row)
+{
+    return (row->seconds.high - row->seconds.low) / (double)row->bins;
+}
+
+void tally_add(struct tally *tally, const struct grain *grain)
+{
+    const struct survey *survey = tally->survey;
+    struct tally_row *row =
+        &tally->rows[survey_is_few(survey) ? survey->clouds[grain->cloud].rank : 0];
+    const double bin = (grain->onset_seconds - row->seconds.low) / bin_seconds(row) + 1e-9;
+    row->count[(size_t)clamped(bin, 0, (double)row->bins - 1)]++;
+}
+
+struct span tally_range(const struct tally *tally)
+{
+    struct span range = SPAN_EMPTY;
+    for (const struct tally_row *row = tally->rows; row < tally->rows + PALETTE_COLOURS; row++) {
+        for (size_t i = 0; i < row->bins; i++) {
+            span_include(&range, (double)row->count[i] / bin_seconds(row));
+        }
+    }
+    return range;
+}
+
+void tally_draw(const struct tally *tally, const struct frame *frame, struct canvas *canvas)
+{
+    const double floor_y = lesser(frame_point(frame, 0, 0).y, frame->box.y + frame->box.height);
+    for (const struct tally_row *row = tally->rows; row < tally->rows + PALETTE_COLOURS; row++) {
+        for (int pass = 0; row->bins > 0 && pass < 2; pass++) {
+            canvas_move(canvas, (struct point){frame_point(frame, row->seconds.low, 1).x, floor_y});
+            for (size_t i = 0; i < row->bins; i++) {
+                const double start = row->seconds.low + bin_seconds(row) * (double)i;
+                const double hz = (double)row->count[i] / bin_seconds(row);
+                canvas_line(canvas, frame_point(frame, start, hz));
+                canvas_line(canvas, frame_point(frame, start + bin_seconds(row), hz));
+            }
+            canvas_line(canvas,
+                        (struct point){frame_point(frame, row->seconds.high, 1).x, floor_y});
+            if (pass == 0) {
+                canvas_fill(canvas, colour_faded(row->colour, 0.14));
+            } else {
+                canvas_stroke(canvas, (struct pen){colour_faded(row->colour, 0.55), 0.5, 0});
+            }
+        }
+    }
+}
