@@ -10,6 +10,7 @@ tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
 
 check_PROGRAMS = \
+	tests/compare_test \
 	tests/numeric_test \
 	tests/schema_test \
 	tests/sound_test

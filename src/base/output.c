@@ -134,7 +134,7 @@ static bool take_temporary_name(struct output *output)
     }
 }
 
-static bool is_standard_output(const char *path)
+bool output_is_standard(const char *path)
 {
     return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0 ||
            strcmp(path, "/dev/fd/1") == 0;
@@ -143,7 +143,16 @@ static bool is_standard_output(const char *path)
 bool output_is_file(const char *path)
 {
     struct stat status;
-    return !is_standard_output(path) && (stat(path, &status) != 0 || S_ISREG(status.st_mode));
+    return !output_is_standard(path) && (stat(path, &status) != 0 || S_ISREG(status.st_mode));
+}
+
+bool output_spares(const char *path, const char *input, struct diagnostics *diagnostics)
+{
+    return !path_same_file(path, strcmp(input, "-") == 0 ? "/dev/stdin" : input) ||
+           !output_is_file(path) ||
+           diagnose_error(diagnostics, NOWHERE,
+                          "the output '%s' would replace the input '%s'; give it another name",
+                          path, input);
 }
 
 static bool open_file(struct output *output)
@@ -167,7 +176,7 @@ static bool open_file(struct output *output)
 
 static bool open_in_place(struct output *output, const char *path)
 {
-    const bool standard = is_standard_output(path);
+    const bool standard = output_is_standard(path);
     output->descriptor = standard ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
                                   : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
     output->seekable = !standard && lseek(output->descriptor, 0, SEEK_CUR) == 0;

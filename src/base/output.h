@@ -47,6 +47,12 @@ void output_discard(struct output *output);
 /* Whether writing to `path` would replace a regular file or make one. */
 bool output_is_file(const char *path);
 
+/* Whether `path` is "-", or another name for standard output. */
+bool output_is_standard(const char *path);
+
+/* Returns false, with an error, if writing to `path` would destroy `input`. */
+bool output_spares(const char *path, const char *input, struct diagnostics *diagnostics);
+
 /* Removes the temporary names of all open outputs, for a process that is about to die. It is safe
  * in a signal handler. */
 void output_abandon_all(void);

@@ -86,10 +86,7 @@ static void report_census(cJSON *entry, const struct census *census)
 {
     const struct sound_format *format = &census->format;
     report_whole(entry, "seed", census->score->seed);
-    report_number(entry, "length", (double)format->frames / format->rate_hz);
-    report_whole(entry, "frames", (uint64_t)format->frames);
-    report_whole(entry, "sample_rate", (uint64_t)format->rate_hz);
-    report_whole(entry, "channels", format->channels);
+    report_format(entry, format);
     report_whole(entry, "grains", census->grains);
     report_whole(entry, "most_at_once", census->most_at_once);
     report_whole(entry, "bytes", wave_file_bytes(format));

@@ -3,6 +3,7 @@
 #define GRANUM_CLI_COMMANDS_H
 
 int command_check(int argc, char **argv);
+int command_compare(int argc, char **argv);
 int command_compile(int argc, char **argv);
 int command_plot(int argc, char **argv);
 

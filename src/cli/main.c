@@ -19,6 +19,7 @@ static const struct {
     {"compile", command_compile, "Write a score's grains as CSV"},
     {"check", command_check, "Validate scores, and say what each would give"},
     {"plot", command_plot, "Draw a score as PNG, SVG or PDF"},
+    {"compare", command_compare, "Compare two sound files, scores or grain lists"},
 };
 
 void memory_exhausted(void)

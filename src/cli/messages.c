@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -12,6 +13,7 @@
 #include "base/decimal.h"
 #include "base/memory.h"
 #include "base/utf8.h"
+#include "numeric/level.h"
 
 static const char *const SEVERITIES[] = {"note", "warning", "error"};
 static const double PROGRESS_DELAY_SECONDS = 1;
@@ -77,6 +79,21 @@ bool messages_print(const struct options *options, struct diagnostics *diagnosti
     return allowed;
 }
 
+void messages_say(const struct options *options, const char *format, ...)
+{
+    char *line = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    if (vasprintf(&line, format, arguments) < 0) {
+        memory_exhausted();
+    }
+    va_end(arguments);
+    if (!options->json && !options->quiet) {
+        (void)puts(utf8_make_printable(line));
+    }
+    free(line);
+}
+
 bool messages_flush(void)
 {
     if (fflush(stdout) == 0 && !ferror(stdout)) {
@@ -109,6 +126,22 @@ void report_text(cJSON *object, const char *key, const char *text)
     free(printable);
 }
 
+void report_level(cJSON *object, const char *key, double ratio)
+{
+    char *key_db = memory_format("%s_db", key);
+    report_number(object, key, ratio);
+    report_number(object, key_db, level_decibels(ratio));
+    free(key_db);
+}
+
+void report_format(cJSON *object, const struct sound_format *format)
+{
+    report_number(object, "length", sound_seconds(format));
+    report_whole(object, "frames", (uint64_t)format->frames);
+    report_whole(object, "sample_rate", (uint64_t)format->rate_hz);
+    report_whole(object, "channels", format->channels);
+}
+
 void report_messages(cJSON *object, const struct diagnostics *diagnostics)
 {
     cJSON *list = cJSON_AddArrayToObject(object, "messages");
@@ -132,6 +165,18 @@ void report_print(cJSON *report)
     (void)puts(text);
     free(text);
     cJSON_Delete(report);
+}
+
+bool report_finish(const struct options *options, cJSON *report, struct diagnostics *diagnostics)
+{
+    (void)cJSON_AddBoolToObject(report, "ok", messages_allow(options, diagnostics));
+    report_messages(report, diagnostics);
+    if (options->json) {
+        report_print(report);
+    } else {
+        cJSON_Delete(report);
+    }
+    return messages_print(options, diagnostics);
 }
 
 static double clock_seconds(void)

@@ -2,10 +2,12 @@
 #include "cli/options.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "base/decimal.h"
@@ -65,6 +67,13 @@ size_t option_word(const struct argp_state *state, const char *option, const cha
         suggestion_offer(&suggestion, words[i]);
     }
     usage_error(state, "%s cannot be \"%s\"; %s", option, argument, suggestion_advice(&suggestion));
+}
+
+bool option_number(const char *argument, const char *unit, double *number)
+{
+    const size_t length = decimal_parse(argument, number);
+    return length > 0 && isfinite(*number) &&
+           strcasecmp(argument + length + strspn(argument + length, " "), unit) == 0;
 }
 
 static void set_layout(const struct argp_state *state, struct options *options, const char *name)
@@ -128,6 +137,7 @@ static error_t parse_sound_option(int key, char *argument, struct argp_state *st
     case KEY_ENCODING:
         options->encoding =
             (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);
+        options->has_encoding = true;
         return 0;
     case KEY_QUALITY:
         options->quality = option_word(state, "--quality", argument, QUALITY_NAMES);

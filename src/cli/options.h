@@ -19,6 +19,7 @@ struct options {
     bool has_quality;
     const char *grains;
     enum encoding encoding;
+    bool has_encoding;
     size_t threads;
     bool strict;
     bool quiet;
@@ -54,5 +55,8 @@ uint64_t option_whole(const struct argp_state *state, const char *option, const 
                       uint64_t lowest, uint64_t highest);
 size_t option_word(const struct argp_state *state, const char *option, const char *argument,
                    const char *const *words);
+
+/* Whether the argument is a finite number and then `unit`, in either case. */
+bool option_number(const char *argument, const char *unit, double *number);
 
 #endif

@@ -86,12 +86,12 @@ bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encodi
 
 bool piece_may_write(const struct piece *piece, const char *path, struct diagnostics *diagnostics)
 {
-    for (size_t i = 0; output_is_file(path) && i < piece->score.input_count; i++) {
-        if (path_same_file(path, piece->score.inputs[i])) {
-            return diagnose_error(
-                diagnostics, NOWHERE,
-                "the output '%s' would replace the input '%s'; name another with -o", path,
-                piece->score.inputs[i]);
+    if (strcmp(piece->path, "-") == 0 && !output_spares(path, "-", diagnostics)) {
+        return false;
+    }
+    for (size_t i = 0; i < piece->score.input_count; i++) {
+        if (!output_spares(path, piece->score.inputs[i], diagnostics)) {
+            return false;
         }
     }
     return true;

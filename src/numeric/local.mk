@@ -2,6 +2,7 @@ libgranum_a_SOURCES += \
 	src/numeric/distribution.c src/numeric/distribution.h \
 	src/numeric/encoding.c src/numeric/encoding.h \
 	src/numeric/fourier.c src/numeric/fourier.h \
+	src/numeric/level.h \
 	src/numeric/portable.c src/numeric/portable.h \
 	src/numeric/ramp.c src/numeric/ramp.h \
 	src/numeric/random.c src/numeric/random.h \

@@ -14,6 +14,11 @@ struct sound_format {
     int64_t frames;
 };
 
+static inline double sound_seconds(const struct sound_format *format)
+{
+    return (double)format->frames / format->rate_hz;
+}
+
 static inline uint64_t sound_frame_bytes(const struct sound_format *format)
 {
     return format->channels * encoding_bytes(format->encoding);

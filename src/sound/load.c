@@ -41,30 +41,21 @@ static void spread_chunk(const struct samples_request *request, const float *chu
     }
 }
 
-/* Reads to the end, or just past the limit. With `samples`, it keeps the frames that fit there. */
 static bool read_through(struct sound_reader *reader, const struct samples_request *request,
                          const struct samples *samples)
 {
     const size_t capacity = CHUNK_SAMPLES / reader->channels + 1;
     float *chunk = memory_aligned(capacity * reader->channels, sizeof *chunk);
     bool read = true;
-    for (size_t count = capacity;
-         read && count == capacity && reader->frames_read <= LIMIT_SOURCE_FRAMES;) {
+    for (size_t count = capacity; read && count == capacity;) {
         const int64_t first = reader->frames_read;
         read = sound_reader_read(reader, chunk, capacity, &count);
-        if (read && samples != NULL && reader->frames_read <= samples->frames) {
+        if (read) {
             spread_chunk(request, chunk, reader->channels, count, samples, first);
         }
     }
     free(chunk);
     return read;
-}
-
-/* A file that does not state its length is read once to find it. */
-static bool measure(struct sound_reader *reader, const struct samples_request *request)
-{
-    return reader->stated_frames >= 0 ||
-           (read_through(reader, request, NULL) && sound_reader_rewind(reader));
 }
 
 static bool check_length(const struct samples_request *request, double frames,
@@ -127,7 +118,7 @@ struct samples *sound_load(struct arena *arena, const struct samples_request *re
     struct arena unconverted = {0};
     struct samples *samples = NULL;
     if (sound_reader_open(&reader, request->path, request->where, diagnostics) &&
-        measure(&reader, request) && check_shape(&reader, request)) {
+        sound_reader_measure(&reader, LIMIT_SOURCE_FRAMES) && check_shape(&reader, request)) {
         const bool converts = request->rate_hz != 0 && request->rate_hz != reader.rate_hz;
         samples =
             samples_new(converts ? &unconverted : arena, channels_kept(request, reader.channels),

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/limits.h"
+#include "base/memory.h"
 
 static sf_count_t io_length(void *context)
 {
@@ -135,8 +136,18 @@ bool sound_reader_open(struct sound_reader *reader, const char *path, struct loc
            sound_survey(&reader->input, &reader->survey) && open_library(reader);
 }
 
-bool sound_reader_rewind(struct sound_reader *reader)
+bool sound_reader_measure(struct sound_reader *reader, int64_t most_frames)
 {
+    if (reader->stated_frames >= 0) {
+        return true;
+    }
+    float chunk[16 * LIMIT_CHANNELS];
+    const size_t capacity = COUNT_OF(chunk) / reader->channels;
+    for (size_t count = capacity; count == capacity && reader->frames_read <= most_frames;) {
+        if (!sound_reader_read(reader, chunk, capacity, &count)) {
+            return false;
+        }
+    }
     const int64_t frames = reader->frames_read;
     (void)sf_close(reader->file);
     const bool opened = open_library(reader);

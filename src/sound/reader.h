@@ -29,8 +29,9 @@ bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capaci
 bool sound_reader_read_precisely(struct sound_reader *reader, double *frames, size_t capacity,
                                  size_t *count);
 
-/* Starts again after reading to the end. The length is then known. */
-bool sound_reader_rewind(struct sound_reader *reader);
+/* Before reading, finds a length that the header does not state. It stops once past `most_frames`.
+ */
+bool sound_reader_measure(struct sound_reader *reader, int64_t most_frames);
 
 /* Safe on a zeroed reader. */
 void sound_reader_close(struct sound_reader *reader);

@@ -7,10 +7,6 @@
 
 #include "base/memory.h"
 #include "numeric/portable.h"
-#include "syntax/csv.h"
-
-/* The columns that are not parameters. */
-enum { COLUMN_CLOUD = GRAIN_PARAMETERS, COLUMN_ONSET, COLUMNS, ABSENT = LIMIT_COLUMNS };
 
 struct list_entry {
     double onset_seconds;
@@ -23,64 +19,81 @@ struct list_reader {
     struct score *score;
     struct diagnostics *diagnostics;
     struct csv csv;
-    size_t place[COLUMNS];  /* Each column's position in a row, or ABSENT. */
-    struct name_map labels; /* Sources and envelopes, by family, cloud and label. */
-    bool cloudless;         /* The score has no clouds, so the list may name any. */
+    size_t place[LIST_COLUMNS]; /* Each column's position in a row, or LIST_ABSENT. */
+    struct name_map labels;     /* Sources and envelopes, by family, cloud and label. */
+    bool cloudless;             /* The score has no clouds, so the list may name any. */
     parameter_set columns;
     size_t order_capacity;
 };
 
 static const char *column_name(size_t column)
 {
-    return column == COLUMN_CLOUD   ? "cloud"
-           : column == COLUMN_ONSET ? "onset"
-                                    : PARAMETERS[column].name;
+    return column == LIST_CLOUD   ? "cloud"
+           : column == LIST_ONSET ? "onset"
+                                  : PARAMETERS[column].name;
 }
 
 static bool is_onset(const void *context, const char *name)
 {
     (void)context;
-    return csv_names(name, column_name(COLUMN_ONSET));
+    return csv_names(name, column_name(LIST_ONSET));
 }
 
-static void place_column(struct list_reader *reader, size_t position)
+static void place_column(const struct csv *csv, size_t position, size_t place[LIST_COLUMNS])
 {
-    const struct csv_cell *cell = &reader->csv.cell[position];
+    const struct csv_cell *cell = &csv->cell[position];
     struct suggestion suggestion = {.word = cell->text};
-    for (size_t column = 0; column < COLUMNS; column++) {
+    for (size_t column = 0; column < LIST_COLUMNS; column++) {
         if (!csv_names(cell->text, column_name(column))) {
             suggestion_offer(&suggestion, column_name(column));
             continue;
         }
-        if (reader->place[column] != ABSENT) {
-            diagnose_error(reader->diagnostics, cell->where,
+        if (place[column] != LIST_ABSENT) {
+            diagnose_error(csv->diagnostics, cell->where,
                            "the column \"%s\" comes twice; remove one", column_name(column));
         }
-        reader->place[column] = position;
-        reader->columns |= column < GRAIN_PARAMETERS ? PARAMETER_BIT(column) : 0;
+        place[column] = position;
         return;
     }
     if (*cell->text == '\0') {
-        diagnose_warning(reader->diagnostics, cell->where,
+        diagnose_warning(csv->diagnostics, cell->where,
                          "this column has no name, and is not read; name it or remove it");
     } else {
-        diagnose_error(reader->diagnostics, cell->where, "unknown column \"%s\"; %s", cell->text,
+        diagnose_error(csv->diagnostics, cell->where, "unknown column \"%s\"; %s", cell->text,
                        suggestion_advice(&suggestion));
     }
+}
+
+bool grain_list_read_header(struct csv *csv, const struct text *text, size_t place[LIST_COLUMNS],
+                            struct diagnostics *diagnostics)
+{
+    for (size_t column = 0; column < LIST_COLUMNS; column++) {
+        place[column] = LIST_ABSENT;
+    }
+    if (!csv_open(csv, text, is_onset, NULL, diagnostics)) {
+        return diagnose_error(
+            diagnostics, (struct location){text, 0},
+            "this grain list has no \"onset\" column; start it with a header such as "
+            "onset,duration,frequency");
+    }
+    for (size_t position = 0; position < csv->columns; position++) {
+        place_column(csv, position, place);
+    }
+    return true;
 }
 
 /* NULL where the column is missing or the cell is empty. */
 static const struct csv_cell *cell_of(const struct list_reader *reader, size_t column)
 {
     const size_t place = reader->place[column];
-    return place != ABSENT && *reader->csv.cell[place].text != '\0' ? &reader->csv.cell[place]
-                                                                    : NULL;
+    return place != LIST_ABSENT && *reader->csv.cell[place].text != '\0' ? &reader->csv.cell[place]
+                                                                         : NULL;
 }
 
 static bool read_cloud(struct list_reader *reader, size_t *cloud)
 {
     struct score *score = reader->score;
-    const struct csv_cell *cell = cell_of(reader, COLUMN_CLOUD);
+    const struct csv_cell *cell = cell_of(reader, LIST_CLOUD);
     const char *name = cell != NULL ? csv_plain_name(cell->text) : "1";
     *cloud = 0;
     if (cell != NULL ? name_map_find(&score->cloud_names, name, cloud) : score->cloud_count > 0) {
@@ -245,7 +258,7 @@ static bool read_grain(struct list_reader *reader, struct grain *grain)
                     grain)) {
         return false;
     }
-    bool read = read_bounded(reader, &reader->csv.cell[reader->place[COLUMN_ONSET]], &onset,
+    bool read = read_bounded(reader, &reader->csv.cell[reader->place[LIST_ONSET]], &onset,
                              &grain->onset_seconds);
     for (enum parameter_id id = 0; id < (enum parameter_id)GRAIN_PARAMETERS; id++) {
         const struct csv_cell *cell = cell_of(reader, id);
@@ -323,7 +336,7 @@ static void read_rows(struct list_reader *reader)
         } else if (!warned) {
             warned = true;
             diagnose_warning(
-                reader->diagnostics, reader->csv.cell[reader->place[COLUMN_ONSET]].where,
+                reader->diagnostics, reader->csv.cell[reader->place[LIST_ONSET]].where,
                 "grains that start after the score's length of %g s, as this one does, "
                 "are not heard; raise \"length\" or remove them",
                 length);
@@ -340,18 +353,11 @@ bool grain_list_read(struct grain_list *list, struct score *score, const struct 
                                  .diagnostics = diagnostics,
                                  .cloudless = score->cloud_count == 0};
     *list = (struct grain_list){0};
-    for (size_t column = 0; column < COLUMNS; column++) {
-        reader.place[column] = ABSENT;
-    }
-    if (csv_open(&reader.csv, text, is_onset, NULL, diagnostics)) {
-        for (size_t position = 0; position < reader.csv.columns; position++) {
-            place_column(&reader, position);
+    if (grain_list_read_header(&reader.csv, text, reader.place, diagnostics)) {
+        for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+            reader.columns |= reader.place[id] != LIST_ABSENT ? PARAMETER_BIT(id) : 0;
         }
         read_rows(&reader);
-    } else {
-        diagnose_error(diagnostics, (struct location){text, 0},
-                       "this grain list has no \"onset\" column; start it with a header such as "
-                       "onset,duration,frequency");
     }
     csv_close(&reader.csv);
     if (list->row_count > 0) {

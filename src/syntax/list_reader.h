@@ -4,6 +4,10 @@
 
 #include "grain/grain.h"
 #include "score/score.h"
+#include "syntax/csv.h"
+
+/* A list's columns are the grain parameters, and these two. */
+enum { LIST_CLOUD = GRAIN_PARAMETERS, LIST_ONSET, LIST_COLUMNS, LIST_ABSENT = LIMIT_COLUMNS };
 
 /* The rows, in order of onset. Each keeps only the columns that can differ from their defaults. */
 struct grain_list {
@@ -15,6 +19,11 @@ struct grain_list {
     unsigned char kept[GRAIN_PARAMETERS];
     double end_seconds; /* Of the grain that ends last. */
 };
+
+/* Opens the table, and finds each column's position in a row, or LIST_ABSENT. It adds an error for
+ * each that it does not know, and returns false if there is no header. Close `csv` either way. */
+bool grain_list_read_header(struct csv *csv, const struct text *text, size_t place[LIST_COLUMNS],
+                            struct diagnostics *diagnostics);
 
 /* It adds to the score any built-in source or envelope that only the list names. Returns false if
  * it added an error. Call grain_list_free() either way. */

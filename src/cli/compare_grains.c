@@ -1,0 +1,333 @@
+/* Compares grains. A list is read without a score, so that a cloud or a source that the score has
+ * lost is a difference and not an error. */
+#include "cli/compare_grains.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/decimal.h"
+#include "base/limits.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "cli/piece.h"
+#include "syntax/csv.h"
+
+/* In the order of a grain list: the parameters follow these two. */
+enum { CLOUD, ONSET, FIRST_PARAMETER, COLUMNS = FIRST_PARAMETER + GRAIN_PARAMETERS };
+
+/* A cell is a number, the index of a name, or NaN where a list leaves it to the score. */
+struct table {
+    size_t place[COLUMNS]; /* In a row, from 1; 0 for a column that it lacks. */
+    size_t width;
+    double *cells;
+    size_t cell_capacity;
+    size_t rows; /* Kept. */
+    size_t grains;
+    size_t *order;
+};
+
+struct comparison {
+    struct arena arena;
+    struct name_map indices;
+    const char **names;
+    size_t name_count;
+    size_t name_capacity;
+    struct table table[2];
+    struct diagnostics *diagnostics;
+};
+
+static const char *name_of(size_t column)
+{
+    return column == CLOUD   ? "cloud"
+           : column == ONSET ? "onset"
+                             : PARAMETERS[column - FIRST_PARAMETER].name;
+}
+
+static bool holds_names(size_t column)
+{
+    return column == CLOUD || column == FIRST_PARAMETER + PARAMETER_SOURCE ||
+           column == FIRST_PARAMETER + PARAMETER_ENVELOPE;
+}
+
+static double blank_cell(size_t column)
+{
+    if (column == ONSET || holds_names(column)) {
+        return NAN;
+    }
+    const struct parameter *parameter = &PARAMETERS[column - FIRST_PARAMETER];
+    return parameter->home == HOME_SOURCE || parameter->home == HOME_ENVELOPE ? NAN
+                                                                              : parameter->fallback;
+}
+
+static double cell_at(const struct table *table, size_t row, size_t column)
+{
+    return table->place[column] == 0 ? blank_cell(column)
+                                     : table->cells[row * table->width + table->place[column] - 1];
+}
+
+static double index_name(struct comparison *comparison, const char *name)
+{
+    size_t index = comparison->name_count;
+    if (!name_map_find(&comparison->indices, name, &index)) {
+        comparison->names =
+            arena_grow(&comparison->arena, comparison->names, &comparison->name_capacity,
+                       ++comparison->name_count, sizeof *comparison->names);
+        comparison->names[index] = arena_string(&comparison->arena, name, strlen(name));
+        name_map_set(&comparison->indices, &comparison->arena, comparison->names[index], index);
+    }
+    return (double)index;
+}
+
+static double *add_row(struct table *table)
+{
+    table->cells = memory_grow(table->cells, &table->cell_capacity, ++table->rows * table->width,
+                               sizeof *table->cells);
+    return table->cells + (table->rows - 1) * table->width;
+}
+
+static double read_cell(struct comparison *comparison, struct csv *csv, const struct csv_cell *cell,
+                        size_t column)
+{
+    double number = blank_cell(column);
+    if (*cell->text == '\0' && column != ONSET) {
+        return number;
+    }
+    if (holds_names(column)) {
+        return index_name(comparison, csv_plain_name(cell->text));
+    }
+    const char *const *words = column == ONSET ? NULL : PARAMETERS[column - FIRST_PARAMETER].words;
+    for (size_t i = 0; words != NULL && words[i] != NULL; i++) {
+        if (csv_names(cell->text, words[i])) {
+            return (double)i;
+        }
+    }
+    (void)csv_number(csv, cell, name_of(column), &number);
+    return number;
+}
+
+static void read_list(struct comparison *comparison, struct table *table, const char *path)
+{
+    struct arena arena = {0};
+    struct csv csv = {0};
+    size_t place[LIST_COLUMNS];
+    const struct text *text =
+        text_read(&arena, path, LIMIT_LIST_BYTES, NOWHERE, comparison->diagnostics);
+    if (text != NULL && grain_list_read_header(&csv, text, place, comparison->diagnostics)) {
+        size_t position[COLUMNS];
+        for (size_t column = 0; column < COLUMNS; column++) {
+            position[column] = place[(column + LIST_CLOUD) % LIST_COLUMNS];
+            table->place[column] = position[column] == LIST_ABSENT ? 0 : ++table->width;
+        }
+        for (; csv_next(&csv); table->grains++) {
+            double *row = add_row(table);
+            for (size_t column = 0; column < COLUMNS; column++) {
+                if (table->place[column] != 0) {
+                    *row++ = read_cell(comparison, &csv, &csv.cell[position[column]], column);
+                }
+            }
+        }
+    }
+    csv_close(&csv);
+    arena_free(&arena);
+}
+
+struct drawing {
+    struct comparison *comparison;
+    struct table *table;
+    const struct score *score;
+    size_t wanted; /* Grains beyond the list's are only counted. */
+};
+
+static bool keep_grain(void *context, const struct grain *grain)
+{
+    const struct drawing *drawing = context;
+    const struct score *score = drawing->score;
+    struct table *table = drawing->table;
+    if (table->grains++ > drawing->wanted &&
+        grain->onset_seconds > cell_at(table, table->rows - 1, ONSET)) {
+        return true;
+    }
+    double *row = add_row(table);
+    *row++ = index_name(drawing->comparison, score->clouds[grain->cloud].name);
+    *row++ = grain->onset_seconds;
+    for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+        const double value = grain->value[id];
+        if (holds_names(FIRST_PARAMETER + id)) {
+            *row++ = index_name(drawing->comparison, id == PARAMETER_SOURCE
+                                                         ? score->sources[(size_t)value].label
+                                                         : score->envelopes[(size_t)value].label);
+        } else if (table->place[FIRST_PARAMETER + id] != 0) {
+            *row++ = value;
+        }
+    }
+    return true;
+}
+
+static void draw_score(struct comparison *comparison, size_t side, const struct options *options)
+{
+    struct table *table = &comparison->table[side];
+    struct piece piece;
+    if (piece_load(&piece, options->operands[side], options, comparison->diagnostics)) {
+        const parameter_set columns = score_columns(&piece.score);
+        for (size_t column = 0; column < COLUMNS; column++) {
+            if (column < FIRST_PARAMETER || (columns >> (column - FIRST_PARAMETER) & 1) != 0) {
+                table->place[column] = ++table->width;
+            }
+        }
+        struct drawing drawing = {comparison, table, &piece.score, comparison->table[!side].grains};
+        struct grain_stream grains =
+            piece_grains(&piece, piece.score.seed, 0, comparison->diagnostics);
+        (void)grain_stream_each(&grains, keep_grain, &drawing);
+        grain_stream_close(&grains);
+    }
+    piece_free(&piece);
+}
+
+/* By onset, then by cloud where both sides name it, and then as they came. */
+struct sorting {
+    const struct table *table;
+    bool by_cloud;
+};
+
+static int by_onset(const void *first, const void *second, void *context)
+{
+    const struct sorting *sorting = context;
+    const size_t rows[] = {*(const size_t *)first, *(const size_t *)second};
+    const size_t keys[] = {ONSET, CLOUD};
+    for (size_t i = 0; i < (sorting->by_cloud ? 2U : 1U); i++) {
+        const double a = fmax(cell_at(sorting->table, rows[0], keys[i]), -1);
+        const double b = fmax(cell_at(sorting->table, rows[1], keys[i]), -1);
+        if (a != b) {
+            return a < b ? -1 : 1;
+        }
+    }
+    return rows[0] < rows[1] ? -1 : 1;
+}
+
+static void sort_rows(struct table *table, bool by_cloud)
+{
+    table->order = memory_new(table->rows, sizeof *table->order);
+    for (size_t row = 0; row < table->rows; row++) {
+        table->order[row] = row;
+    }
+    qsort_r(table->order, table->rows, sizeof *table->order, by_onset,
+            &(struct sorting){table, by_cloud});
+}
+
+static double sorted_cell(const struct comparison *comparison, size_t side, size_t grain,
+                          size_t column)
+{
+    const struct table *table = &comparison->table[side];
+    return cell_at(table, table->order[grain], column);
+}
+
+/* Returns the column, or COLUMNS if the grains that both sides have are equal. */
+static size_t find_change(const struct comparison *comparison, size_t *grain)
+{
+    const struct table *table = comparison->table;
+    bool noted = false;
+    for (*grain = 0; *grain < table[0].rows && *grain < table[1].rows; ++*grain) {
+        for (size_t column = 0; column < COLUMNS; column++) {
+            const double a = sorted_cell(comparison, 0, *grain, column);
+            const double b = sorted_cell(comparison, 1, *grain, column);
+            if (islessgreater(a, b)) {
+                return column;
+            }
+            if (!noted && !isnan(a) != !isnan(b)) {
+                noted = true;
+                diagnose_note(comparison->diagnostics, NOWHERE,
+                              "where a list leaves a column such as \"%s\" to the score, it is "
+                              "not compared; fill it in to have that done",
+                              name_of(column));
+            }
+        }
+    }
+    return COLUMNS;
+}
+
+/* Adds a cell to the report, and returns it as text. */
+static const char *report_cell(struct comparison *comparison, cJSON *object, const char *key,
+                               size_t column, double cell)
+{
+    if (isnan(cell)) {
+        return "?";
+    }
+    if (holds_names(column)) {
+        report_text(object, key, comparison->names[(size_t)cell]);
+        return cJSON_GetObjectItemCaseSensitive(object, key)->valuestring;
+    }
+    char *text = arena_new(&comparison->arena, DECIMAL_BYTES, 1);
+    (void)decimal_format(cell, text);
+    report_number(object, key, cell);
+    return text;
+}
+
+static bool report_change(struct comparison *comparison, const struct options *options,
+                          cJSON *report)
+{
+    const struct table *table = comparison->table;
+    size_t grain = 0;
+    const size_t column = find_change(comparison, &grain);
+    for (size_t side = 0; side < 2; side++) {
+        report_whole(cJSON_GetObjectItem(report, side == 0 ? "a" : "b"), "grains",
+                     table[side].grains);
+    }
+    if (column == COLUMNS && table[0].grains == table[1].grains) {
+        return true;
+    }
+    const size_t side = grain == table[0].rows;
+    cJSON *first = cJSON_AddObjectToObject(report, "first_difference");
+    report_whole(first, "grain", grain + 1);
+    const char *place[FIRST_PARAMETER];
+    for (size_t i = 0; i < FIRST_PARAMETER; i++) {
+        place[i] =
+            report_cell(comparison, first, name_of(i), i, sorted_cell(comparison, side, grain, i));
+    }
+    messages_say(options, "%s and %s differ", options->operands[0], options->operands[1]);
+    if (table[0].grains != table[1].grains) {
+        messages_say(options, "  grains: %zu against %zu", table[0].grains, table[1].grains);
+    }
+    const char *change =
+        arena_adopt(&comparison->arena, memory_format("only %s has it", options->operands[side]));
+    if (column < COLUMNS) {
+        report_text(first, "parameter", name_of(column));
+        const char *a =
+            report_cell(comparison, first, "a", column, sorted_cell(comparison, 0, grain, column));
+        const char *b =
+            report_cell(comparison, first, "b", column, sorted_cell(comparison, 1, grain, column));
+        change = arena_adopt(&comparison->arena,
+                             memory_format("%s is %s against %s", name_of(column), a, b));
+    }
+    messages_say(options, "  first difference: grain %zu (cloud \"%s\", onset %s s): %s", grain + 1,
+                 place[CLOUD], place[ONSET], change);
+    return false;
+}
+
+bool compare_grains(const struct options *options, const bool is_score[2], cJSON *report,
+                    struct diagnostics *diagnostics)
+{
+    struct comparison comparison = {.diagnostics = diagnostics};
+    struct table *table = comparison.table;
+    for (size_t i = 0; i < 2; i++) {
+        const size_t side = i != is_score[0]; /* A list comes first. */
+        if (is_score[side]) {
+            draw_score(&comparison, side, options);
+        } else {
+            read_list(&comparison, &table[side], options->operands[side]);
+        }
+    }
+    bool equal = false;
+    if (messages_allow(options, diagnostics)) {
+        const bool by_cloud = table[0].place[CLOUD] != 0 && table[1].place[CLOUD] != 0;
+        sort_rows(&table[0], by_cloud);
+        sort_rows(&table[1], by_cloud);
+        equal = report_change(&comparison, options, report);
+    }
+    for (size_t side = 0; side < 2; side++) {
+        free(table[side].cells);
+        free(table[side].order);
+    }
+    arena_free(&comparison.arena);
+    return equal;
+}
