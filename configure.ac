@@ -18,6 +18,7 @@ AC_SEARCH_LIBS([pthread_create], [pthread], [], [GRANUM_NEED([POSIX threads], [l
 AC_SEARCH_LIBS([argp_parse], [argp], [], [GRANUM_NEED([argp], [libc6-dev])])
 PKG_CHECK_MODULES([SNDFILE], [sndfile >= 1.0.28], [], [GRANUM_NEED([libsndfile], [libsndfile1-dev])])
 PKG_CHECK_MODULES([SAMPLERATE], [samplerate], [], [GRANUM_NEED([libsamplerate], [libsamplerate0-dev])])
+PKG_CHECK_MODULES([EBUR128], [libebur128], [], [GRANUM_NEED([libebur128], [libebur128-dev])])
 PKG_CHECK_MODULES([CJSON], [libcjson >= 1.7.13], [], [GRANUM_NEED([cJSON], [libcjson-dev])])
 PKG_CHECK_MODULES([CHECK], [check >= 0.12], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])

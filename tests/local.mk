@@ -11,6 +11,7 @@ tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 
 check_PROGRAMS = \
 	tests/compare_test \
+	tests/meter_test \
 	tests/numeric_test \
 	tests/schema_test \
 	tests/sound_test

@@ -179,6 +179,25 @@ START_TEST(wave_files_carry_their_channel_masks)
 }
 END_TEST
 
+START_TEST(a_loop_is_marked_from_end_to_end)
+{
+    static const char *const paths[] = {"a.wav", "a.aiff"};
+    struct sound_format shape = shape_of(ENCODING_PCM24, 1, 4);
+    shape.loops = true;
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        ck_assert_pstr_eq(write_sound(paths[i], shape), NULL);
+        assert_exact(paths[i], ENCODING_PCM24, 1);
+        SF_INSTRUMENT instrument = {0};
+        SNDFILE *file = sf_open(paths[i], SFM_READ, &(SF_INFO){0});
+        ck_assert(sf_command(file, SFC_GET_INSTRUMENT, &instrument, sizeof instrument));
+        ck_assert_int_eq(sf_close(file), 0);
+        ck_assert(instrument.basenote == 60 && instrument.loop_count == 1);
+        ck_assert(instrument.loops[0].mode == SF_LOOP_FORWARD && instrument.loops[0].start == 0);
+        ck_assert_uint_eq(instrument.loops[0].end, FRAMES);
+    }
+}
+END_TEST
+
 START_TEST(a_sound_that_its_container_cannot_hold_is_refused_first)
 {
     write_json("old.aiff", "old");
@@ -188,7 +207,7 @@ START_TEST(a_sound_that_its_container_cannot_hold_is_refused_first)
     ASSERT_CONTAINS(error, "ends at 4 GiB");
     ck_assert_str_eq(read_file("old.aiff", NULL), "old");
     struct wave_header header;
-    wave_header_init(&header, &shape, false);
+    wave_header_init(&header, &shape, false, 0);
     ck_assert_mem_eq(header.bytes, "RF64", 4);
     ck_assert_uint_eq(bytes_number(header.bytes + 28, 8, false), (uint64_t)1 << 32);
 
@@ -282,7 +301,7 @@ START_TEST(what_cannot_be_read_is_refused_with_its_cause)
     assert_refused("a.wav", "more than 32 bits");
 
     struct wave_header header;
-    wave_header_init(&header, &(struct sound_format){.rate_hz = RATE, .channels = 1}, false);
+    wave_header_init(&header, &(struct sound_format){.rate_hz = RATE, .channels = 1}, false, 0);
     write_bytes("a.wav", header.bytes, header.length);
     assert_refused("a.wav", "holds no sound");
     write_json("a.wav", "version https://git-lfs.github.com/spec/v1\n");
@@ -335,6 +354,7 @@ void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, every_container_keeps_every_encoding_exactly, CONTAINERS);
     tcase_add_test(tests, wave_files_carry_their_channel_masks);
+    tcase_add_test(tests, a_loop_is_marked_from_end_to_end);
     tcase_add_test(tests, a_sound_that_its_container_cannot_hold_is_refused_first);
     ADD_FOR_EACH(tests, a_file_cut_anywhere_is_refused, CONTAINERS);
     tcase_add_test(tests, other_containers_are_read_whole_or_refused);

@@ -26,6 +26,8 @@ enum {
     LIMIT_SPEED = 256,
     LIMIT_READ_RATIO = 4096, /* Frames of a file that pass in one frame of output. */
     LIMIT_OVERSAMPLING = 64, /* Of an FM grain whose sidebands pass half the sample rate. */
+    LIMIT_PARTS = 1000000,
+    LIMIT_FILES = 100000, /* That one run writes: seeds times stems. */
     LIMIT_THREADS = 256,
 };
 

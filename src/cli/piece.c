@@ -80,6 +80,7 @@ bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encodi
                                     .rate_hz = score->rate_hz,
                                     .channels = score->layout.channels,
                                     .channel_mask = score->layout.channel_mask,
+                                    .ambisonic = score->layout.kind == LAYOUT_AMBIX,
                                     .frames = frame_at(seconds, score->rate_hz)};
     return true;
 }

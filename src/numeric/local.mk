@@ -1,4 +1,5 @@
 libgranum_a_SOURCES += \
+	src/numeric/digest.c src/numeric/digest.h \
 	src/numeric/distribution.c src/numeric/distribution.h \
 	src/numeric/encoding.c src/numeric/encoding.h \
 	src/numeric/fourier.c src/numeric/fourier.h \

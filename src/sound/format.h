@@ -2,9 +2,12 @@
 #ifndef GRANUM_SOUND_FORMAT_H
 #define GRANUM_SOUND_FORMAT_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "numeric/encoding.h"
+
+enum { SOUND_MIDDLE_C = 60 }; /* The MIDI note on which a sampler plays a loop as it is. */
 
 struct sound_format {
     enum encoding encoding;
@@ -12,6 +15,8 @@ struct sound_format {
     size_t channels;
     uint32_t channel_mask; /* WAV's speaker positions, or 0 for none. */
     int64_t frames;
+    bool ambisonic;
+    bool loops; /* It is marked as one loop, from its first frame to its last. */
 };
 
 static inline double sound_seconds(const struct sound_format *format)

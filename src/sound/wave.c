@@ -53,6 +53,21 @@ static void put_format(struct wave_header *header, const struct sound_format *fo
     }
 }
 
+/* The sampler chunk: played at its own pitch on middle C, with one endless forward loop. The loop's
+ * end is its last frame, not the one after. */
+static void put_loop(struct wave_header *header, const struct sound_format *format)
+{
+    enum { PERIOD = 2, UNITY_NOTE = 3, LOOP_COUNT = 7, LOOP_END = 12, FIELDS = 15 };
+    const uint32_t field[FIELDS] = {[PERIOD] = (uint32_t)(1000000000 / format->rate_hz),
+                                    [UNITY_NOTE] = SOUND_MIDDLE_C,
+                                    [LOOP_COUNT] = 1,
+                                    [LOOP_END] = (uint32_t)(format->frames - 1)};
+    put_chunk(header, "smpl", sizeof field);
+    for (size_t i = 0; i < FIELDS; i++) {
+        put_number(header, field[i], 4);
+    }
+}
+
 static uint64_t padded_data_bytes(const struct sound_format *format)
 {
     return (sound_data_bytes(format) + 1) / 2 * 2;
@@ -72,21 +87,26 @@ static void put_header(struct wave_header *header, const struct sound_format *fo
         put_number(header, 0, 4);
     }
     put_format(header, format);
+    if (format->loops) {
+        put_loop(header, format);
+    }
     put_chunk(header, "data", rf64 ? UINT32_MAX : sound_data_bytes(format));
 }
 
-void wave_header_init(struct wave_header *header, const struct sound_format *format, bool rf64)
+void wave_header_init(struct wave_header *header, const struct sound_format *format, bool rf64,
+                      uint64_t trailer_bytes)
 {
+    const uint64_t rest = padded_data_bytes(format) + trailer_bytes;
     /* The header's own length is part of the size that it states. */
     put_header(header, format, false, 0);
-    rf64 |= header->length + padded_data_bytes(format) > UINT32_MAX;
+    rf64 |= header->length + rest > UINT32_MAX;
     put_header(header, format, rf64, 0);
-    put_header(header, format, rf64, header->length + padded_data_bytes(format) - 8);
+    put_header(header, format, rf64, header->length + rest - 8);
 }
 
 uint64_t wave_file_bytes(const struct sound_format *format)
 {
     struct wave_header header;
-    wave_header_init(&header, format, false);
+    wave_header_init(&header, format, false, 0);
     return header.length + padded_data_bytes(format);
 }

@@ -14,8 +14,10 @@ struct wave_header {
     size_t length;
 };
 
-/* Everything before the samples. It is RF64 on request, or if the file would pass 4 GiB. */
-void wave_header_init(struct wave_header *header, const struct sound_format *format, bool rf64);
+/* Everything before the samples. It is RF64 on request, or if the file would pass 4 GiB.
+ * `trailer_bytes` of chunks will follow the samples. */
+void wave_header_init(struct wave_header *header, const struct sound_format *format, bool rf64,
+                      uint64_t trailer_bytes);
 
 /* The size of the whole WAV file, with the byte that pads odd data. */
 uint64_t wave_file_bytes(const struct sound_format *format);

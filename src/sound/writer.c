@@ -26,15 +26,27 @@ static const struct container {
     {".snd", SF_FORMAT_AU, true},
 };
 
-static const struct container *container_of(const char *path, struct diagnostics *diagnostics)
+static const struct container *container_named(const char *path)
 {
     for (size_t i = 0; i < COUNT_OF(CONTAINERS); i++) {
         if (strcasecmp(path_extension(path), CONTAINERS[i].extension) == 0) {
             return &CONTAINERS[i];
         }
     }
-    if (!output_is_file(path)) {
-        return CONTAINERS;
+    return NULL;
+}
+
+bool sound_names_other_than_wave(const char *path)
+{
+    const struct container *container = container_named(path);
+    return container != NULL && container->type != SF_FORMAT_WAV;
+}
+
+static const struct container *container_of(const char *path, struct diagnostics *diagnostics)
+{
+    const struct container *container = container_named(path);
+    if (container != NULL || !output_is_file(path)) {
+        return container != NULL ? container : CONTAINERS;
     }
     diagnose_error(diagnostics, NOWHERE,
                    "'%s' names no sound format that granum writes; end it with .wav, .aiff, .flac, "
@@ -48,6 +60,9 @@ static const char *misfit(const struct container *container, const struct sound_
 {
     if (container->small && sound_data_bytes(format) > UINT32_MAX - HEADER_ROOM_BYTES) {
         return "this format ends at 4 GiB; write .wav, .w64 or .caf";
+    }
+    if (format->loops && format->frames > UINT32_MAX) {
+        return "loop points end at 2^32 frames; shorten the loop";
     }
     if (container->type != SF_FORMAT_FLAC) {
         return NULL;
@@ -142,6 +157,13 @@ static bool open_library(struct sound_writer *writer, int type)
         (void)sf_command(writer->file, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
     }
     name_speakers(writer);
+    writer->adds_loop = format->loops && type == SF_FORMAT_AIFF;
+    if (format->loops && !writer->adds_loop) {
+        diagnose_note(writer->output.diagnostics, NOWHERE,
+                      "'%s' repeats without a seam, but gets no loop points; for those, write .wav "
+                      "or .aiff",
+                      writer->output.path);
+    }
     writer->unpacked = memory_new(UNPACKED_SAMPLES, sizeof *writer->unpacked);
     return true;
 }
@@ -165,7 +187,7 @@ bool sound_writer_open(struct sound_writer *writer, const char *path,
         return open_library(writer, container->type);
     }
     struct wave_header header;
-    wave_header_init(&header, format, container->type == SF_FORMAT_RF64);
+    wave_header_init(&header, format, container->type == SF_FORMAT_RF64, 0);
     return output_write(&writer->output, header.bytes, header.length);
 }
 
@@ -204,11 +226,41 @@ bool sound_writer_write(struct sound_writer *writer, const unsigned char *encode
     return true;
 }
 
+static void put_big_endian(unsigned char bytes[4], int64_t number)
+{
+    for (size_t i = 0; i < 4; i++) {
+        bytes[i] = (unsigned char)(number >> (24 - 8 * i));
+    }
+}
+
+/* libsndfile leaves these chunks out. Markers lie between frames, so the second is the length. */
+static void add_aiff_loop(struct sound_writer *writer)
+{
+    enum { END_POSITION = 20 };
+    unsigned char markers[] = {'M', 'A', 'R', 'K', 0, 0, 0, 18, 0, 2, /* Two of them, unnamed. */
+                               0,   1,   0,   0,   0, 0, 0, 0,  0, 2, 0, 0, 0, 0, 0, 0};
+    /* The note, all keys and velocities, no gain; a forward sustain loop from marker 1 to 2. */
+    const unsigned char instrument[28] = {
+        'I', 'N', 'S', 'T', 0, 0, 0, 20, SOUND_MIDDLE_C, 0, 0, 127, 1, 127, 0, 0, 0, 1, 0, 1, 0, 2};
+    struct output *output = &writer->output;
+    put_big_endian(markers + END_POSITION, writer->format.frames);
+    (void)output_write(output, "", output_seek(output, 0, SEEK_END) % 2 != 0);
+    (void)output_write(output, markers, sizeof markers);
+    (void)output_write(output, instrument, sizeof instrument);
+    unsigned char size[4];
+    put_big_endian(size, output_seek(output, 0, SEEK_CUR) - 8);
+    (void)output_seek(output, 4, SEEK_SET);
+    (void)output_write(output, size, sizeof size);
+}
+
 bool sound_writer_finish(struct sound_writer *writer)
 {
     if (writer->file != NULL) {
         (void)sf_close(writer->file); /* It never reports a failed write; the output does. */
         writer->file = NULL;
+        if (writer->adds_loop) {
+            add_aiff_loop(writer);
+        }
     } else if (sound_data_bytes(&writer->format) % 2 != 0) {
         (void)output_write(&writer->output, "", 1);
     }

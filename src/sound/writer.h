@@ -11,6 +11,7 @@ struct sound_writer {
     struct sound_format format;
     struct sf_private_tag *file; /* NULL for WAV and RF64. */
     int *unpacked;
+    bool adds_loop;
 };
 
 /* These return false after adding an error. Call sound_writer_close() in any case. */
@@ -21,5 +22,8 @@ bool sound_writer_finish(struct sound_writer *writer);
 
 /* Discards the output unless it was committed. Safe on a zeroed writer. */
 void sound_writer_close(struct sound_writer *writer);
+
+/* Whether the name ends as that of a container other than WAV does. */
+bool sound_names_other_than_wave(const char *path);
 
 #endif
