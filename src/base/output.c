@@ -4,6 +4,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <poll.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -204,6 +206,9 @@ static bool write_through(struct output *output, const char *bytes, size_t count
         if (written > 0) {
             bytes += written;
             count -= (size_t)written;
+        } else if (written < 0 && errno == EAGAIN) {
+            /* Some programs hand over a pipe that does not block. */
+            (void)poll(&(struct pollfd){.fd = output->descriptor, .events = POLLOUT}, 1, -1);
         } else if (written == 0 || errno != EINTR) {
             return fail(output, written == 0 ? ENOSPC : errno);
         }
@@ -216,6 +221,16 @@ bool output_flush(struct output *output)
     const size_t count = output->buffered;
     output->buffered = 0;
     return write_through(output, output->buffer, count);
+}
+
+bool output_is_wanted(struct output *output)
+{
+    struct pollfd state = {.fd = output->descriptor};
+    if (!output->seekable && poll(&state, 1, 0) > 0) {
+        (void)raise(SIGPIPE);
+        return fail(output, EPIPE);
+    }
+    return output->error == 0;
 }
 
 bool output_write(struct output *output, const void *bytes, size_t count)

@@ -29,6 +29,9 @@ bool output_open(struct output *output, const char *path, struct diagnostics *di
 bool output_write(struct output *output, const void *bytes, size_t count);
 bool output_text(struct output *output, const char *text);
 
+/* Without writing, fails as a write would if the reader of a pipe has gone. */
+bool output_is_wanted(struct output *output);
+
 /* As lseek(), with -1 for a failure. */
 int64_t output_seek(struct output *output, int64_t offset, int whence);
 

@@ -1,7 +1,12 @@
 /* The rules that tell make what an output was made from. */
 #include "cli/depfile.h"
 
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "base/path.h"
 
 /* make has no way to quote these, and would take some of them for a command or a variable. */
 static const char *obstacle_in(const char *name)
@@ -18,12 +23,38 @@ static const char *obstacle_in(const char *name)
                : NULL;
 }
 
-/* A name such as .IGNORE is an order to make, and ~ a home folder, even after "./". */
-static void write_name(struct output *output, const char *name, bool is_target)
+/* To make, "scores/../out/a.wav" is not the "out/a.wav" that it has a rule for. Through a symbolic
+ * link it may indeed be another file, and then it stays as it is. */
+static char *shorten(const char *path)
 {
-    while (name[0] == '.' && name[1] == '/') {
-        name += 1 + strspn(name + 1, "/");
+    char *name = memory_format("%s", path);
+    size_t length = path[0] == '/';
+    size_t removable = 0; /* Folders at the end of the name so far that are not "..". */
+    const char *at = path + strspn(path, "/");
+    for (size_t size = 0; at[size = strcspn(at, "/")] == '/'; at += size + strspn(at + size, "/")) {
+        const bool up = size == 2 && strncmp(at, "..", 2) == 0;
+        if (up && removable > 0) {
+            removable--;
+            for (length--; length > 0 && name[length - 1] != '/';) {
+                length--;
+            }
+        } else if (size != 1 || *at != '.') {
+            memcpy(name + length, at, size + 1);
+            length += size + 1;
+            removable += !up;
+        }
     }
+    memcpy(name + length, at, strlen(at) + 1);
+    if (strstr(path, "../") != NULL && access(path, F_OK) == 0 && !path_same_file(name, path)) {
+        memcpy(name, path, strlen(path) + 1);
+    }
+    return name;
+}
+
+/* A name such as .IGNORE is an order to make, and ~ a home folder, even after "./". */
+static void write_name(struct output *output, const char *path, bool is_target)
+{
+    char *name = shorten(path);
     if (name[0] == '~' || (name[0] == '.' && strchr(name, '/') == NULL)) {
         (void)output_text(output, "$(CURDIR)/");
     }
@@ -33,6 +64,7 @@ static void write_name(struct output *output, const char *name, bool is_target)
         }
         (void)output_text(output, *at == '$' ? "$$" : (char[]){*at, '\0'});
     }
+    free(name);
 }
 
 static bool check_names(const char *const *names, size_t count, struct diagnostics *diagnostics)

@@ -1,4 +1,5 @@
 /* The program: picks the command, and sees that no way of dying leaves a temporary file. */
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +57,17 @@ static void catch_signals(void)
     (void)signal(SIGXFSZ, SIG_IGN); /* A file past its limit is then an ordinary write error. */
 }
 
+/* A file that took the number of a closed stream would get its messages. Each stand-in is open the
+ * wrong way, so that using it still fails. */
+static void hold_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        if (fcntl(stream, F_GETFD) < 0) {
+            (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+        }
+    }
+}
+
 static void print_help(FILE *stream)
 {
     (void)fputs("Usage: granum COMMAND [OPTION...] FILE...\n"
@@ -109,6 +121,7 @@ int main(int argc, char **argv)
     }
     cJSON_InitHooks(&(cJSON_Hooks){allocate, free});
     catch_signals();
+    hold_closed_streams();
     const int status = run(argc - 1, argv + 1);
     return messages_flush() ? status : EXIT_TROUBLE;
 }
