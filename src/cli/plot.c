@@ -18,7 +18,8 @@
 
 enum { KEY_STYLE = 512, KEY_FORMAT, KEY_FROM, KEY_TO, KEY_PANEL, KEY_CLOUD };
 
-static const char *const STYLES[] = {[PLOT_MASKS] = "masks", [PLOT_DRAWER] = "drawer", NULL};
+static const char *const STYLES[] = {
+    [PLOT_MASKS] = "masks", [PLOT_DRAWER] = "drawer", [PLOT_GABOR] = "gabor", NULL};
 static const char *const FORMATS[] = {
     [PLOT_PNG] = "png", [PLOT_SVG] = "svg", [PLOT_PDF] = "pdf", NULL};
 

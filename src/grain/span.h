@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "numeric/portable.h"
+
 struct span {
     double low;
     double high;
@@ -17,6 +19,17 @@ struct span {
 static inline bool span_exists(struct span span)
 {
     return span.low <= span.high;
+}
+
+static inline bool span_equals(struct span a, struct span b)
+{
+    return a.low == b.low && a.high == b.high;
+}
+
+/* Whether its ends differ by more than rounding. */
+static inline bool span_is_wide(struct span span)
+{
+    return span.high - span.low > 1e-12 * greater(-span.low, span.high) && span.low < span.high;
 }
 
 /* NaN changes nothing. */
@@ -45,6 +58,13 @@ struct trace {
 static inline double trace_seconds(const struct trace *trace, size_t index)
 {
     return trace->first_seconds + trace->step_seconds * (double)index;
+}
+
+/* The nearest index. */
+static inline size_t trace_step_at(const struct trace *trace, double seconds)
+{
+    const double steps = (seconds - trace->first_seconds) / trace->step_seconds;
+    return (size_t)clamped(steps + 0.5, 0, (double)trace->count - 1);
 }
 
 #endif

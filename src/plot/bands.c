@@ -9,27 +9,21 @@
 
 enum { FINEST_STEPS = 1400, STEPS_PER_PAGE = 24000, FEWEST_STEPS = 8 };
 
-double bands_steps(const struct survey *survey, size_t panels)
+double bands_steps(const struct census *census, size_t panels)
 {
-    double overlap = 0;
-    for (size_t i = 0; i < survey->plot->score->cloud_count; i++) {
-        const struct span seconds = survey_cloud_seconds(survey, i);
-        overlap += survey->clouds[i].present ? greater(seconds.high - seconds.low, 0) : 0;
-    }
-    overlap /= survey->seconds.high - survey->seconds.low;
-    return lesser(FINEST_STEPS, STEPS_PER_PAGE / greater(overlap * (double)panels, 1));
+    return lesser(FINEST_STEPS, STEPS_PER_PAGE / greater(census->overlap * (double)panels, 1));
 }
 
-static void add_band(struct bands *bands, const struct survey *survey, size_t cloud,
+static void add_band(struct bands *bands, const struct census *census, size_t cloud,
                      enum parameter_id id, double steps)
 {
-    const struct plot *plot = survey->plot;
-    const struct span seconds = survey_cloud_seconds(survey, cloud);
+    const struct plot *plot = census->plot;
+    const struct span seconds = census_cloud_seconds(census, cloud);
     const double length = seconds.high - seconds.low;
-    if (!(length > 0)) {
+    if (!(length > 0) || census_ignores(census, cloud, id)) {
         return;
     }
-    const double share = length / (survey->seconds.high - survey->seconds.low);
+    const double share = length / (census->seconds.high - census->seconds.low);
     const size_t count = (size_t)greater(steps * share, FEWEST_STEPS) + 1;
     const struct trace trace = {seconds.low, length / (double)(count - 1), count,
                                 memory_new(count, sizeof *trace.edges)};
@@ -42,17 +36,18 @@ static void add_band(struct bands *bands, const struct survey *survey, size_t cl
     bands->items[bands->count++] = (struct cloud_band){cloud, trace};
 }
 
-void bands_find(struct bands *bands, const struct survey *survey, enum parameter_id id,
+void bands_find(struct bands *bands, const struct census *census, enum parameter_id id,
                 double steps)
 {
     *bands = (struct bands){.range = SPAN_EMPTY};
-    if (survey->plot->find_edges == NULL || survey->present_count > MOST_BANDED_CLOUDS) {
+    if (census->plot->find_edges == NULL || census->present_count > MOST_DISTINCT_CLOUDS ||
+        census_words(census, id) != PARAMETERS[id].words) {
         return;
     }
-    bands->items = memory_new(survey->present_count, sizeof *bands->items);
-    for (size_t i = 0; i < survey->plot->score->cloud_count; i++) {
-        if (survey->clouds[i].present) {
-            add_band(bands, survey, i, id, steps);
+    bands->items = memory_new(census->present_count, sizeof *bands->items);
+    for (size_t i = 0; i < census->plot->score->cloud_count; i++) {
+        if (census->clouds[i].present) {
+            add_band(bands, census, i, id, steps);
         }
     }
 }
@@ -63,6 +58,16 @@ void bands_free(struct bands *bands)
         free(bands->items[i].trace.edges);
     }
     free(bands->items);
+}
+
+const struct trace *bands_of_cloud(const struct bands *bands, size_t cloud)
+{
+    for (size_t i = 0; i < bands->count; i++) {
+        if (bands->items[i].cloud == cloud) {
+            return &bands->items[i].trace;
+        }
+    }
+    return NULL;
 }
 
 static struct point edge_point(const struct trace *trace, const struct frame *frame, size_t index,
@@ -118,14 +123,14 @@ static void draw_stretch(const struct trace *trace, const struct frame *frame,
     canvas_stroke(canvas, pen);
 }
 
-void bands_draw(const struct bands *bands, const struct survey *survey, const struct frame *frame,
+void bands_draw(const struct bands *bands, const struct census *census, const struct frame *frame,
                 struct canvas *canvas)
 {
-    const double opacity = clamped(0.2 / sqrt((double)bands->count), 0.03, 0.11);
+    const double opacity = lesser(0.16 / greater(census->overlap, 1), 0.1);
     for (size_t b = 0; b < bands->count; b++) {
         const struct trace *trace = &bands->items[b].trace;
-        const struct pen pen = {survey->clouds[bands->items[b].cloud].colour,
-                                survey_is_few(survey) ? 1 : 0.5, 0};
+        const struct pen pen = {census->clouds[bands->items[b].cloud].colour,
+                                census_is_few(census) ? 1 : 0.5, 0};
         for (size_t first = 0; first < trace->count; first++) {
             size_t end = first;
             while (end < trace->count && span_exists(trace->edges[end])) {

@@ -2,11 +2,8 @@
 #ifndef GRANUM_PLOT_BANDS_H
 #define GRANUM_PLOT_BANDS_H
 
-#include "plot/axis.h"
-#include "plot/survey.h"
-
-/* More clouds than this would hide one another's masks, so none are drawn. */
-enum { MOST_BANDED_CLOUDS = 100 };
+#include "plot/census.h"
+#include "plot/ruler.h"
 
 struct cloud_band {
     size_t cloud;
@@ -20,14 +17,17 @@ struct bands {
 };
 
 /* The steps that each of `panels` may spend across the picture's whole time. */
-double bands_steps(const struct survey *survey, size_t panels);
+double bands_steps(const struct census *census, size_t panels);
 
-/* For PARAMETER_DENSITY, it gives grains a second from "rate" as well. Free them either way. */
-void bands_find(struct bands *bands, const struct survey *survey, enum parameter_id id,
+/* For PARAMETER_DENSITY, it takes "rate" as well. With very many clouds it finds none. */
+void bands_find(struct bands *bands, const struct census *census, enum parameter_id id,
                 double steps);
 void bands_free(struct bands *bands);
 
-void bands_draw(const struct bands *bands, const struct survey *survey, const struct frame *frame,
+/* A cloud's band, or NULL. */
+const struct trace *bands_of_cloud(const struct bands *bands, size_t cloud);
+
+void bands_draw(const struct bands *bands, const struct census *census, const struct frame *frame,
                 struct canvas *canvas);
 
 #endif

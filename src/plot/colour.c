@@ -45,6 +45,11 @@ struct colour colour_of_index(size_t index)
                                    : colour_of_hue(golden_angle * (double)index, 0.88, 0.76);
 }
 
+struct colour colour_of_share(double share)
+{
+    return colour_of_hue(3.4 + 3.1 * share, 0.88, 0.72 + 0.16 * share * share);
+}
+
 size_t colour_index_of_name(const char *name)
 {
     size_t index = 0;

@@ -28,6 +28,9 @@ enum { PALETTE_COLOURS = 10 };
 /* The first PALETTE_COLOURS are easy to tell apart. After them, neighbours are. */
 struct colour colour_of_index(size_t index);
 
+/* From blue at 0 through purple to orange at 1. */
+struct colour colour_of_share(double share);
+
 /* The index of a colour such as "red", or PALETTE_COLOURS if the name is none. */
 size_t colour_index_of_name(const char *name);
 

@@ -5,20 +5,21 @@
 
 #include "base/memory.h"
 #include "numeric/portable.h"
-#include "plot/axis.h"
 #include "plot/heading.h"
+#include "plot/ruler.h"
 #include "plot/scatter.h"
 #include "plot/styles.h"
 
 enum { FIELD_WIDTH = 590, FIELD_HEIGHT = 660, KEY_X = FRAME_LEFT + FIELD_WIDTH + 20, BAR = 14 };
 
-static const double OPACITY = 0.72;
+static const double OPACITY = 0.85;
+static const double RIM = 0.6;
 
 /* Discs shrink until together they would cover the field no more than this many times. */
-static const double MOST_LAYERS = 1.5;
+static const double MOST_COVER = 1;
 
 struct field {
-    const struct survey *survey;
+    const struct census *census;
     struct canvas *canvas;
     struct frame frame;
     struct raster raster; /* Zeroed if the grains are few enough to be shapes. */
@@ -44,21 +45,32 @@ static double disc_radius(const struct field *field, double duration_seconds)
     return greater(drawer_diameter(duration_seconds) * field->radius_per_pixel, 0.4);
 }
 
-static void place_grain(void *context, const struct grain *grain, parameter_set used)
+static void draw_disc(struct field *field, struct point at, double radius, struct colour colour)
+{
+    if (field->raster.cells != NULL) {
+        raster_cover(&field->raster, at, radius, colour);
+    } else {
+        canvas_disc(field->canvas, at, radius, colour);
+    }
+}
+
+static void place_grain(void *context, const struct sighting *sighting)
 {
     struct field *field = context;
-    const double hz = pitch_hz(grain, used);
+    const struct grain *grain = sighting->grain;
+    const double hz = pitch_hz(grain, sighting->used);
     const double brightness = sqrt(fabs(grain->value[PARAMETER_AMPLITUDE]) / field->loudest);
     const struct colour hue = isnan(hz) ? DARK_THEME.text : colour_of_frequency(hz);
     const struct colour colour = colour_faded(colour_dimmed(hue, brightness), OPACITY);
     const struct point at =
         frame_point(&field->frame, grain->value[PARAMETER_PAN], grain->onset_seconds);
     const double radius = disc_radius(field, grain->value[PARAMETER_DURATION]);
-    if (field->raster.cells != NULL) {
-        raster_cover(&field->raster, at, radius, colour);
-    } else {
-        canvas_disc(field->canvas, at, radius, colour);
+    /* A darker rim tells a disc from others of its colour. */
+    const bool rimmed = radius > 4 * RIM;
+    if (rimmed) {
+        draw_disc(field, at, radius, colour_dimmed(colour, 0.4));
     }
+    draw_disc(field, at, rimmed ? radius - RIM : radius, colour);
 }
 
 static void draw_label(struct canvas *canvas, double x, double y, const char *text, bool title)
@@ -91,8 +103,8 @@ static void draw_frequency_key(struct canvas *canvas, double top)
 static void draw_amplitude_key(const struct field *field, double top)
 {
     draw_label(field->canvas, KEY_X, top, "amplitude", true);
-    const struct axis axis =
-        axis_of_parameter(field->survey->plot->score, PARAMETER_AMPLITUDE, (struct span){1, 1});
+    const struct ruler ruler =
+        ruler_of_parameter(field->census, PARAMETER_AMPLITUDE, (struct span){1, 1});
     const double loudest_db = 20 * portable_log(field->loudest) / LN_10;
     for (int i = 0; i < 5; i++) {
         const double y = top + 20 + 18.0 * i;
@@ -100,7 +112,7 @@ static void draw_amplitude_key(const struct field *field, double top)
         canvas_disc(field->canvas, (struct point){KEY_X + BAR / 2.0, y}, BAR / 2.0,
                     colour_dimmed(DARK_THEME.text, lesser(sqrt(amplitude / field->loudest), 1)));
         char text[LABEL_BYTES];
-        axis_describe(&axis, amplitude, text);
+        ruler_describe(&ruler, amplitude, text);
         draw_label(field->canvas, KEY_X + BAR + 6, y, text, false);
     }
 }
@@ -109,7 +121,7 @@ static void draw_amplitude_key(const struct field *field, double top)
 static void draw_duration_key(const struct field *field, double top)
 {
     static const double marks_ms[] = {400, 200, 100, 50, 20, 10, 4};
-    const struct span range = field->survey->range[PARAMETER_DURATION];
+    const struct span range = field->census->range[PARAMETER_DURATION];
     const double longest = clamped(range.high * 1000, 4, 400);
     const double bottom = field->frame.box.y + field->frame.box.height;
     draw_label(field->canvas, KEY_X, top, "duration", true);
@@ -135,34 +147,31 @@ static void draw_duration_key(const struct field *field, double top)
     }
 }
 
-bool drawer_paint(const struct survey *survey, struct canvas *canvas,
-                  struct diagnostics *diagnostics)
+bool drawer_paint(const struct census *census, struct canvas *canvas)
 {
-    (void)diagnostics;
-    const struct heading heading = {survey, &DARK_THEME, false, ""};
+    const struct heading heading = {census, &DARK_THEME, false, ""};
     const struct box box = {FRAME_LEFT, heading_height(&heading, canvas), FIELD_WIDTH,
                             FIELD_HEIGHT};
     const double area = box.width * box.height;
-    const struct span amplitude = survey->range[PARAMETER_AMPLITUDE];
+    const struct span amplitude = census->range[PARAMETER_AMPLITUDE];
     const double loudest = greater(-amplitude.low, amplitude.high);
-    struct field field = {
-        .survey = survey,
-        .canvas = canvas,
-        .frame = {box, axis_of_parameter(survey->plot->score, PARAMETER_PAN, SPAN_EMPTY),
-                  axis_of_time(survey->seconds)},
-        .radius_per_pixel =
-            lesser(0.5 / PIXELS_PER_POINT,
-                   sqrt(MOST_LAYERS * area / (PI * greater(survey->drawer_area, 1)))),
-        .loudest = loudest > 0 ? loudest : 1};
+    struct field field = {.census = census,
+                          .canvas = canvas,
+                          .frame = {box, ruler_of_parameter(census, PARAMETER_PAN, SPAN_EMPTY),
+                                    ruler_of_time(census->seconds, 0.03)},
+                          .radius_per_pixel = lesser(
+                              0.5 / PIXELS_PER_POINT,
+                              sqrt(MOST_COVER * area / (PI * greater(census->drawer_area, 1)))),
+                          .loudest = loudest > 0 ? loudest : 1};
     canvas_start(canvas, box.y + box.height + FRAME_BELOW, DARK_THEME.page);
     canvas_clip(canvas, &box);
-    if (survey->grains > MOST_SHAPES) {
-        raster_init(&field.raster, box, raster_pixels_per_point(survey->plot->format, area));
+    if (census->grains > MOST_SHAPES) {
+        raster_init(&field.raster, box, raster_pixels_per_point(census->plot->format, area));
     } else {
         canvas_box(canvas, box);
         canvas_fill(canvas, DARK_THEME.panel);
     }
-    const bool read = survey_each(survey, place_grain, &field);
+    const bool read = census_each(census, place_grain, &field);
     if (field.raster.cells != NULL) {
         raster_draw_covered(&field.raster, canvas, DARK_THEME.panel);
     }

@@ -4,9 +4,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "plot/axis.h"
+#include "plot/ruler.h"
 
 enum { TITLE_Y = 24, LINE = 17, NAME_WIDTH = 130, RIGHT = PAGE_WIDTH - PAGE_MARGIN };
+enum { MOST_NAMES = 24, SAMPLE_NAMES = 5 };
 
 /* As in "12,345 grains". */
 static void format_count(uint64_t count, const char *noun, char *text, size_t size)
@@ -25,61 +26,108 @@ static void format_count(uint64_t count, const char *noun, char *text, size_t si
 
 static void draw_title(const struct heading *heading, struct canvas *canvas)
 {
-    const struct survey *survey = heading->survey;
+    const struct census *census = heading->census;
     const struct lettering title = {heading->theme->text, 14, ALIGN_LEFT, true, false};
     char label[LABEL_BYTES];
-    canvas_shorten(canvas, title, survey->plot->title, 380, label);
+    canvas_shorten(canvas, title, census->plot->title, 380, label);
     canvas_text(canvas, (struct point){FRAME_LEFT, TITLE_Y}, title, label);
     char grains[64];
     char clouds[64];
-    format_count(survey->grains, "grain", grains, sizeof grains);
-    format_count(survey->present_count, "cloud", clouds, sizeof clouds);
+    format_count(census->grains, "grain", grains, sizeof grains);
+    format_count(census->present_count, "cloud", clouds, sizeof clouds);
     (void)snprintf(label, sizeof label, "%s in %s", grains, clouds);
     canvas_text(canvas, (struct point){RIGHT, TITLE_Y + 1},
                 (struct lettering){heading->theme->faint_text, 10, ALIGN_RIGHT, false, false},
                 label);
 }
 
-/* Returns the middle of its last line, which is `y` if it has none. */
-static double lay_out_key(const struct heading *heading, struct canvas *canvas, double y,
-                          bool draws)
+/* The end of what has been written so far. */
+struct cursor {
+    struct canvas *canvas;
+    struct point at;
+    bool draws; /* Otherwise it only moves. */
+};
+
+/* Returns where something of this width starts. */
+static struct point make_room(struct cursor *cursor, double width)
 {
-    const struct survey *survey = heading->survey;
-    const struct score *score = survey->plot->score;
-    const struct lettering lettering = {heading->theme->text, 10, ALIGN_LEFT, false, false};
-    double x = RIGHT;
-    for (size_t i = 0; heading->keyed && survey_is_few(survey) && i < score->cloud_count; i++) {
-        if (!survey->clouds[i].present) {
-            continue;
-        }
-        char label[LABEL_BYTES];
-        canvas_shorten(canvas, lettering, score->clouds[i].name, NAME_WIDTH, label);
-        const double width = 12 + canvas_measure(canvas, lettering, label);
-        if (x + width > RIGHT) {
-            x = FRAME_LEFT;
-            y += LINE;
-        }
-        if (draws) {
-            canvas_disc(canvas, (struct point){x + 4, y}, 4, survey->clouds[i].colour);
-            canvas_text(canvas, (struct point){x + 12, y}, lettering, label);
-        }
-        x += width + 16;
+    if (cursor->at.x + width > RIGHT) {
+        cursor->at = (struct point){FRAME_LEFT, cursor->at.y + LINE};
     }
-    return y;
+    const struct point start = cursor->at;
+    cursor->at.x += width + 16;
+    return start;
+}
+
+static void add_name(struct cursor *cursor, const struct heading *heading, size_t cloud)
+{
+    const struct census *census = heading->census;
+    const struct lettering lettering = {heading->theme->text, 10, ALIGN_LEFT, false, false};
+    char label[LABEL_BYTES];
+    canvas_shorten(cursor->canvas, lettering, census->plot->score->clouds[cloud].name, NAME_WIDTH,
+                   label);
+    const struct point at =
+        make_room(cursor, 12 + canvas_measure(cursor->canvas, lettering, label));
+    if (cursor->draws) {
+        canvas_disc(cursor->canvas, (struct point){at.x + 4, at.y}, 4,
+                    census->clouds[cloud].colour);
+        canvas_text(cursor->canvas, (struct point){at.x + 12, at.y}, lettering, label);
+    }
+}
+
+/* A crowd of clouds is named by a few that are evenly spaced, from the first to the last. */
+static bool is_named(const struct census *census, size_t rank)
+{
+    const size_t count = census->present_count;
+    if (count <= MOST_NAMES) {
+        return true;
+    }
+    const size_t nearest = (rank * (SAMPLE_NAMES - 1) + count / 2) / (count - 1);
+    return count > MOST_DISTINCT_CLOUDS ? rank == nearest * (count - 1) / (SAMPLE_NAMES - 1)
+                                        : rank < MOST_NAMES;
+}
+
+static void add_note(struct cursor *cursor, const struct heading *heading, const char *note)
+{
+    const struct lettering lettering = {heading->theme->faint_text, 9, ALIGN_RIGHT, false, false};
+    char label[LABEL_BYTES];
+    canvas_shorten(cursor->canvas, lettering, note, RIGHT - FRAME_LEFT, label);
+    const struct point at = make_room(cursor, canvas_measure(cursor->canvas, lettering, label));
+    cursor->at.x = RIGHT;
+    if (cursor->draws) {
+        canvas_text(cursor->canvas, (struct point){RIGHT, at.y}, lettering, label);
+    }
+}
+
+/* Returns the middle of the last line. */
+static double lay_out(const struct heading *heading, struct canvas *canvas, bool draws)
+{
+    const struct census *census = heading->census;
+    struct cursor cursor = {canvas, {RIGHT, TITLE_Y + 3}, draws};
+    for (size_t i = 0; heading->keyed && i < census->plot->score->cloud_count; i++) {
+        if (census->clouds[i].present && is_named(census, census->clouds[i].rank)) {
+            add_name(&cursor, heading, i);
+        }
+    }
+    if (heading->keyed && census->present_count > MOST_NAMES) {
+        add_note(&cursor, heading,
+                 census->present_count > MOST_DISTINCT_CLOUDS
+                     ? "colours run in score order; for masks, pick clouds with --cloud"
+                     : "and others");
+    }
+    if (*heading->note != '\0') {
+        add_note(&cursor, heading, heading->note);
+    }
+    return cursor.at.y;
 }
 
 double heading_height(const struct heading *heading, struct canvas *canvas)
 {
-    return lay_out_key(heading, canvas, TITLE_Y + 3, false) + (*heading->note != '\0' ? LINE : 0) +
-           14;
+    return lay_out(heading, canvas, false) + 14;
 }
 
 void heading_draw(const struct heading *heading, struct canvas *canvas)
 {
     draw_title(heading, canvas);
-    const double y = lay_out_key(heading, canvas, TITLE_Y + 3, true);
-    const struct lettering lettering = {heading->theme->faint_text, 9, ALIGN_LEFT, false, false};
-    char label[LABEL_BYTES];
-    canvas_shorten(canvas, lettering, heading->note, RIGHT - FRAME_LEFT, label);
-    canvas_text(canvas, (struct point){FRAME_LEFT, y + LINE}, lettering, label);
+    (void)lay_out(heading, canvas, true);
 }

@@ -3,13 +3,13 @@
 #define GRANUM_PLOT_HEADING_H
 
 #include "plot/canvas.h"
-#include "plot/survey.h"
+#include "plot/census.h"
 
 struct heading {
-    const struct survey *survey;
+    const struct census *census;
     const struct theme *theme;
     bool keyed;       /* Colours stand for clouds. */
-    const char *note; /* A line under the title, or "". */
+    const char *note; /* It follows the key; "" for none. */
 };
 
 double heading_height(const struct heading *heading, struct canvas *canvas);

@@ -11,6 +11,16 @@
 enum plot_style { PLOT_MASKS, PLOT_DRAWER, PLOT_GABOR };
 enum plot_format { PLOT_PNG, PLOT_SVG, PLOT_PDF };
 
+/* What an evolving cloud wants in one generation. */
+struct wish {
+    double seconds;                     /* From the start of the file. */
+    size_t target;                      /* Its place in the cloud's list. */
+    const char *preset;                 /* Its name, or NULL. */
+    struct span edges[PARAMETER_COUNT]; /* Unknown for those that do not evolve. */
+};
+
+typedef void wish_visitor(void *context, const struct wish *wish);
+
 struct plot {
     const struct score *score;
     const char *title;
@@ -24,6 +34,8 @@ struct plot {
     /* Fills in a parameter's edges in a cloud, or NaN. NULL if the grains come from a list. */
     void (*find_edges)(void *context, size_t cloud, enum parameter_id id,
                        const struct trace *trace);
+    /* Visits a cloud's generations in order, if it evolves. NULL likewise. */
+    void (*find_wishes)(void *context, size_t cloud, wish_visitor *visit, void *visitor);
     void *context;
 };
 

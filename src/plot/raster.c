@@ -95,7 +95,7 @@ static uint32_t blend_part(float sum, double factor, float background, double op
 
 /* With a `full` weight of 0, a pixel's weight is its opacity. */
 static void draw(const struct raster *raster, struct canvas *canvas, struct colour background,
-                 double full)
+                 double full, double strength)
 {
     const size_t count = raster->columns * raster->rows;
     /* The denser the crowd, the more of the range of shades it needs. */
@@ -107,7 +107,8 @@ static void draw(const struct raster *raster, struct canvas *canvas, struct colo
         if (full > 0) {
             const double crowd = sqrt(greater(cell.alpha - 1, 0) / (full - 1) + 0.04) - 0.2;
             opacity = lesser(lone * lesser(cell.alpha, 1) + (1 - lone) * crowd / 0.82, 1);
-            opacity = nearest_whole(opacity * 24) / 24; /* Fewer shades compress better. */
+            opacity =
+                nearest_whole(opacity * 24) / 24 * strength; /* Fewer shades compress better. */
         }
         const double factor = cell.alpha > 0 ? opacity / cell.alpha : 0;
         pixels[i] = blend_part(cell.red, factor, background.red, opacity) << 16 |
@@ -118,13 +119,14 @@ static void draw(const struct raster *raster, struct canvas *canvas, struct colo
     free(pixels);
 }
 
-void raster_draw_added(const struct raster *raster, struct canvas *canvas, struct colour background)
+void raster_draw_added(const struct raster *raster, struct canvas *canvas, struct colour background,
+                       double strength)
 {
-    draw(raster, canvas, background, full_weight(raster));
+    draw(raster, canvas, background, full_weight(raster), strength);
 }
 
 void raster_draw_covered(const struct raster *raster, struct canvas *canvas,
                          struct colour background)
 {
-    draw(raster, canvas, background, 0);
+    draw(raster, canvas, background, 0, 1);
 }

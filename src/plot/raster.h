@@ -23,8 +23,8 @@ void raster_free(struct raster *raster);
 void raster_add(struct raster *raster, struct point center, double radius, struct colour colour);
 
 /* Shades by the weight in each pixel, so that both a lone grain and a crowd's shape show. */
-void raster_draw_added(const struct raster *raster, struct canvas *canvas,
-                       struct colour background);
+void raster_draw_added(const struct raster *raster, struct canvas *canvas, struct colour background,
+                       double strength);
 
 /* Paints a disc over what is there. */
 void raster_cover(struct raster *raster, struct point center, double radius, struct colour colour);

@@ -13,14 +13,15 @@ struct mark {
     size_t cloud;
 };
 
-void scatter_init(struct scatter *scatter, const struct survey *survey, struct box box,
+void scatter_init(struct scatter *scatter, const struct census *census, struct box box,
                   size_t frames, double area)
 {
     *scatter =
-        (struct scatter){.survey = survey,
+        (struct scatter){.census = census,
                          .box = box,
                          .frames = frames,
-                         .pixels_per_point = raster_pixels_per_point(survey->plot->format, area)};
+                         .strength = 1,
+                         .pixels_per_point = raster_pixels_per_point(census->plot->format, area)};
 }
 
 void scatter_free(struct scatter *scatter)
@@ -30,9 +31,9 @@ void scatter_free(struct scatter *scatter)
 }
 
 /* How many grains a cloud's own have to share their room with. */
-static double crowd_of(const struct survey *survey, size_t cloud)
+static double crowd_of(const struct census *census, size_t cloud)
 {
-    return (double)(survey_is_few(survey) ? survey->clouds[cloud].grains : survey->grains);
+    return (double)(census_is_few(census) ? census->clouds[cloud].grains : census->grains);
 }
 
 static double dot_radius(double crowd)
@@ -42,15 +43,15 @@ static double dot_radius(double crowd)
 
 static bool stays_shape(const struct scatter *scatter, size_t cloud)
 {
-    const struct survey *survey = scatter->survey;
+    const struct census *census = scatter->census;
     const uint64_t room = MOST_SHAPES / scatter->frames;
-    return survey->grains <= room ||
-           (survey_is_few(survey) && survey->clouds[cloud].grains <= room / survey->present_count);
+    return census->grains <= room ||
+           (census_is_few(census) && census->clouds[cloud].grains <= room / census->present_count);
 }
 
 void scatter_add(struct scatter *scatter, size_t cloud, struct point at, struct point end)
 {
-    const struct survey *survey = scatter->survey;
+    const struct census *census = scatter->census;
     if (stays_shape(scatter, cloud)) {
         scatter->marks = memory_grow(scatter->marks, &scatter->mark_capacity,
                                      scatter->mark_count + 1, sizeof *scatter->marks);
@@ -61,17 +62,17 @@ void scatter_add(struct scatter *scatter, size_t cloud, struct point at, struct 
         raster_init(&scatter->raster, scatter->box, scatter->pixels_per_point);
     }
     /* A cloud's grains weigh more as they are fewer, so that a denser one does not drown it. */
-    const double crowd = crowd_of(survey, cloud);
-    const double weight = sqrt(sqrt((double)survey->grains / crowd));
+    const double crowd = crowd_of(census, cloud);
+    const double weight = sqrt(sqrt((double)census->grains / crowd));
     raster_add(&scatter->raster, at, dot_radius(crowd),
-               colour_faded(survey->clouds[cloud].colour, weight));
+               colour_faded(census->clouds[cloud].colour, weight));
 }
 
 void scatter_draw_crowd(const struct scatter *scatter, struct canvas *canvas,
                         struct colour background)
 {
     if (scatter->raster.cells != NULL) {
-        raster_draw_added(&scatter->raster, canvas, background);
+        raster_draw_added(&scatter->raster, canvas, background, scatter->strength);
     } else {
         canvas_box(canvas, scatter->box);
         canvas_fill(canvas, background);
@@ -80,15 +81,15 @@ void scatter_draw_crowd(const struct scatter *scatter, struct canvas *canvas,
 
 void scatter_draw_shapes(const struct scatter *scatter, struct canvas *canvas)
 {
-    const struct survey *survey = scatter->survey;
+    const struct census *census = scatter->census;
     for (size_t i = 0; i < scatter->mark_count; i++) {
         const struct mark *mark = &scatter->marks[i];
-        const struct colour colour = survey->clouds[mark->cloud].colour;
-        const double radius = dot_radius(crowd_of(survey, mark->cloud));
+        const struct colour colour = census->clouds[mark->cloud].colour;
+        const double radius = dot_radius(crowd_of(census, mark->cloud));
         if (mark->end.x - mark->at.x > radius) {
             canvas_segment(canvas, mark->at, mark->end,
                            (struct pen){colour_faded(colour, 0.3), radius * 0.7, 0});
         }
-        canvas_disc(canvas, mark->at, radius, colour_faded(colour, 0.75));
+        canvas_disc(canvas, mark->at, radius, colour_faded(colour, 0.75 * scatter->strength));
     }
 }

@@ -3,17 +3,18 @@
 #ifndef GRANUM_PLOT_SCATTER_H
 #define GRANUM_PLOT_SCATTER_H
 
+#include "plot/census.h"
 #include "plot/raster.h"
-#include "plot/survey.h"
 
 /* The most shapes on a page, for the file's sake. */
 enum { MOST_SHAPES = 9000 };
 
 struct scatter {
-    const struct survey *survey;
+    const struct census *census;
     struct box box;
     size_t frames; /* On the whole page. */
     double pixels_per_point;
+    double strength;      /* Below 1, the grains are paler. */
     struct raster raster; /* Zeroed until a grain needs it. */
     struct mark *marks;
     size_t mark_count;
@@ -21,7 +22,7 @@ struct scatter {
 };
 
 /* `area` is that of all the page's frames together. */
-void scatter_init(struct scatter *scatter, const struct survey *survey, struct box box,
+void scatter_init(struct scatter *scatter, const struct census *census, struct box box,
                   size_t frames, double area);
 void scatter_free(struct scatter *scatter);
 

@@ -4,10 +4,9 @@
 #define GRANUM_PLOT_STYLES_H
 
 #include "plot/canvas.h"
-#include "plot/survey.h"
+#include "plot/census.h"
 
-typedef bool style_painter(const struct survey *survey, struct canvas *canvas,
-                           struct diagnostics *diagnostics);
+typedef bool style_painter(const struct census *census, struct canvas *canvas);
 
 style_painter masks_paint;
 style_painter drawer_paint;

@@ -8,31 +8,31 @@
 /* A bin holds this many grains on average, so that chance does not hide the trend. */
 enum { GRAINS_PER_BIN = 24 };
 
-static struct tally_row new_row(const struct survey *survey, struct span seconds, uint64_t grains,
+static struct tally_row new_row(const struct census *census, struct span seconds, uint64_t grains,
                                 struct colour colour)
 {
-    if (survey->plot->find_edges == NULL || seconds.low >= seconds.high) {
-        seconds = survey->seconds; /* The grains of a list may lie anywhere. */
+    if (census->plot->find_edges == NULL || seconds.low >= seconds.high) {
+        seconds = census->seconds; /* The grains of a list may lie anywhere. */
     }
     const double share =
-        (seconds.high - seconds.low) / (survey->seconds.high - survey->seconds.low);
+        (seconds.high - seconds.low) / (census->seconds.high - census->seconds.low);
     const double bins = lesser((double)grains / GRAINS_PER_BIN, share * MOST_TALLY_BINS);
     return (struct tally_row){
         .seconds = seconds, .colour = colour, .bins = (size_t)clamped(bins, 1, MOST_TALLY_BINS)};
 }
 
-void tally_init(struct tally *tally, const struct survey *survey)
+void tally_init(struct tally *tally, const struct census *census)
 {
-    *tally = (struct tally){.survey = survey};
-    if (!survey_is_few(survey)) {
-        tally->rows[0] = new_row(survey, survey->seconds, survey->grains, LIGHT_THEME.faint_text);
+    *tally = (struct tally){.census = census};
+    if (!census_is_few(census)) {
+        tally->rows[0] = new_row(census, census->seconds, census->grains, LIGHT_THEME.faint_text);
         return;
     }
-    for (size_t i = 0; i < survey->plot->score->cloud_count; i++) {
-        const struct cloud_survey *cloud = &survey->clouds[i];
+    for (size_t i = 0; i < census->plot->score->cloud_count; i++) {
+        const struct cloud_census *cloud = &census->clouds[i];
         if (cloud->present) {
             tally->rows[cloud->rank] =
-                new_row(survey, survey_cloud_seconds(survey, i), cloud->grains, cloud->colour);
+                new_row(census, census_cloud_seconds(census, i), cloud->grains, cloud->colour);
         }
     }
 }
@@ -44,9 +44,9 @@ static double bin_seconds(const struct tally_row *row)
 
 void tally_add(struct tally *tally, const struct grain *grain)
 {
-    const struct survey *survey = tally->survey;
+    const struct census *census = tally->census;
     struct tally_row *row =
-        &tally->rows[survey_is_few(survey) ? survey->clouds[grain->cloud].rank : 0];
+        &tally->rows[census_is_few(census) ? census->clouds[grain->cloud].rank : 0];
     const double bin = (grain->onset_seconds - row->seconds.low) / bin_seconds(row) + 1e-9;
     row->count[(size_t)clamped(bin, 0, (double)row->bins - 1)]++;
 }

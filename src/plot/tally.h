@@ -2,8 +2,8 @@
 #ifndef GRANUM_PLOT_TALLY_H
 #define GRANUM_PLOT_TALLY_H
 
-#include "plot/axis.h"
-#include "plot/survey.h"
+#include "plot/census.h"
+#include "plot/ruler.h"
 
 enum { MOST_TALLY_BINS = 140 };
 
@@ -15,11 +15,11 @@ struct tally_row {
 };
 
 struct tally {
-    const struct survey *survey;
+    const struct census *census;
     struct tally_row rows[PALETTE_COLOURS];
 };
 
-void tally_init(struct tally *tally, const struct survey *survey);
+void tally_init(struct tally *tally, const struct census *census);
 void tally_add(struct tally *tally, const struct grain *grain);
 struct span tally_range(const struct tally *tally);
 void tally_draw(const struct tally *tally, const struct frame *frame, struct canvas *canvas);

@@ -2,7 +2,9 @@
 #include "schedule/edges.h"
 
 #include <math.h>
+#include <stdlib.h>
 
+#include "base/memory.h"
 #include "numeric/portable.h"
 
 /* A larger value has no band: the walk below would cost too much time or stack. */
@@ -194,12 +196,17 @@ static void bound(struct edge_finder *finder, const struct value *value, struct 
 
 void edge_finder_init(struct edge_finder *finder, const struct score *score, uint64_t seed)
 {
-    *finder = (struct edge_finder){.seed = seed};
+    *finder = (struct edge_finder){.seed = seed,
+                                   .takes = memory_new(score->cloud_count, sizeof *finder->takes)};
     evaluator_init(&finder->evaluator, score, &finder->unheard);
 }
 
 void edge_finder_free(struct edge_finder *finder)
 {
+    for (size_t i = 0; i < finder->evaluator.score->cloud_count; i++) {
+        take_free(&finder->takes[i]);
+    }
+    free(finder->takes);
     evaluator_free(&finder->evaluator);
     diagnostics_free(&finder->unheard);
 }
@@ -225,20 +232,22 @@ void edges_find(struct edge_finder *finder, size_t cloud, enum parameter_id id,
                 const struct trace *trace)
 {
     struct evaluator *evaluator = &finder->evaluator;
-    struct take take;
-    take_init(&take, &evaluator->score->clouds[cloud], finder->seed);
-    const struct value *value = take.cloud->value[id];
+    struct take *take = &finder->takes[cloud];
+    if (take->cloud == NULL) {
+        take_init(take, &evaluator->score->clouds[cloud], finder->seed);
+    }
+    const struct value *value = take->cloud->value[id];
     finder->step_seconds = trace->step_seconds;
     for (size_t first = 0; first < trace->count; first += BATCH) {
         const size_t count = trace->count - first < BATCH ? trace->count - first : BATCH;
         struct span *edges = trace->edges + first;
         struct moment moments[BATCH];
         for (size_t i = 0; i < count; i++) {
-            const double seconds = trace_seconds(trace, first + i) - take.cloud->start_seconds;
-            moments[i] = (struct moment){clamped(seconds, 0, take.cloud->length_seconds), 0};
+            const double seconds = trace_seconds(trace, first + i) - take->cloud->start_seconds;
+            moments[i] = (struct moment){clamped(seconds, 0, take->cloud->length_seconds), 0};
         }
-        evaluator_bind(evaluator, &take, moments, count);
-        if (value == NULL || is_adjusted(take.cloud, id)) {
+        evaluator_bind(evaluator, take, moments, count);
+        if (value == NULL || is_adjusted(take->cloud, id)) {
             fill(evaluator, SPAN_UNKNOWN, edges);
         } else {
             bound(finder, value, edges);
@@ -248,5 +257,4 @@ void edges_find(struct edge_finder *finder, size_t cloud, enum parameter_id id,
         }
         evaluator_bind(evaluator, NULL, NULL, 0);
     }
-    take_free(&take);
 }

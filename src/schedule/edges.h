@@ -10,6 +10,7 @@ struct edge_finder {
     struct evaluator evaluator;
     struct diagnostics unheard;
     uint64_t seed;
+    struct take *takes; /* By cloud. They are kept because an evolution is slow to run again. */
     double step_seconds;
 };
 

@@ -1,5 +1,5 @@
 /* Scales, ticks and frames. */
-#include "plot/axis.h"
+#include "plot/ruler.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -17,30 +17,25 @@ struct ticks {
     size_t count;
 };
 
-static bool is_named(enum parameter_id id)
-{
-    return id == PARAMETER_SOURCE || id == PARAMETER_ENVELOPE || PARAMETERS[id].words != NULL;
-}
-
-static enum axis_scale choose_scale(enum parameter_id id, struct span range)
+static enum ruler_scale choose_scale(enum parameter_id id, struct span range)
 {
     const double ratio = range.low > 0 ? range.high / range.low : 0;
     switch (PARAMETERS[id].unit) {
     case UNIT_GAIN:
-        return ratio >= 1 && ratio <= 1e6 ? AXIS_DECIBELS : AXIS_LINEAR;
+        return ratio >= 1 && ratio <= 1e6 ? RULER_DECIBELS : RULER_LINEAR;
     case UNIT_HERTZ:
     case UNIT_INTERVAL:
-        return ratio >= 3 && ratio <= 1e6 ? AXIS_LOG : AXIS_LINEAR;
+        return ratio >= 3 && ratio <= 1e6 ? RULER_LOG : RULER_LINEAR;
     case UNIT_SECONDS:
-        return ratio >= 10 && ratio <= 1e6 ? AXIS_LOG : AXIS_LINEAR;
+        return ratio >= 10 && ratio <= 1e6 ? RULER_LOG : RULER_LINEAR;
     default:
-        return AXIS_LINEAR;
+        return RULER_LINEAR;
     }
 }
 
-static double warped(const struct axis *axis, double value)
+static double warped(const struct ruler *ruler, double value)
 {
-    return axis->scale == AXIS_LINEAR ? value : portable_log(greater(value, 1e-300));
+    return ruler->scale == RULER_LINEAR ? value : portable_log(greater(value, 1e-300));
 }
 
 static const char *unit_name(enum parameter_id id)
@@ -53,7 +48,8 @@ static const char *unit_name(enum parameter_id id)
                                                   : unit_symbol(PARAMETERS[id].unit);
 }
 
-struct axis axis_of_parameter(const struct score *score, enum parameter_id id, struct span range)
+struct ruler ruler_of_parameter(const struct census *census, enum parameter_id id,
+                                struct span range)
 {
     const struct parameter *parameter = &PARAMETERS[id];
     if (id == PARAMETER_PAN) {
@@ -61,76 +57,70 @@ struct axis axis_of_parameter(const struct score *score, enum parameter_id id, s
     } else if (!span_exists(range)) {
         range = (struct span){parameter->fallback, parameter->fallback};
     }
-    struct axis axis = {.name = parameter->name,
-                        .unit = unit_name(id),
-                        .factor = 1,
-                        .scale = choose_scale(id, range),
-                        .id = id,
-                        .score = score};
-    if (axis.scale == AXIS_DECIBELS) {
-        axis.unit = "dB";
+    struct ruler ruler = {.name = parameter->name,
+                          .unit = unit_name(id),
+                          .factor = 1,
+                          .scale = choose_scale(id, range),
+                          .id = id,
+                          .words = census_words(census, id)};
+    if (ruler.scale == RULER_DECIBELS) {
+        ruler.unit = "dB";
     } else if (parameter->unit == UNIT_SECONDS && range.high < 2) {
-        axis.unit = "ms";
-        axis.factor = 1000;
+        ruler.unit = "ms";
+        ruler.factor = 1000;
     }
-    if (is_named(id) || id == PARAMETER_CHANNEL || id == PARAMETER_VOICES) {
-        axis.tick_multiple = 1;
+    if (ruler.words != NULL || id == PARAMETER_CHANNEL || id == PARAMETER_VOICES) {
+        ruler.tick_multiple = 1;
         range = (struct span){range.low - 0.35, range.high + 0.35};
     }
-    const double low = warped(&axis, range.low);
-    const double high = warped(&axis, range.high);
-    const double size = axis.scale == AXIS_LINEAR ? greater(fabs(low), fabs(high)) : 1;
+    const double low = warped(&ruler, range.low);
+    const double high = warped(&ruler, range.high);
+    const double size = ruler.scale == RULER_LINEAR ? greater(fabs(low), fabs(high)) : 1;
     const double margin = high - low > 1e-9 * size + 1e-30 ? (high - low) * MARGIN
                           : size > 1e-30                   ? size / 2
                                                            : 1;
-    axis.low = low - margin;
-    axis.high = high + margin;
-    return axis;
+    ruler.low = low - margin;
+    ruler.high = high + margin;
+    return ruler;
 }
 
-struct axis axis_of_time(struct span seconds)
+struct ruler ruler_of_time(struct span seconds, double margin)
 {
     const double length = greater(seconds.high - seconds.low, 1e-6);
     const bool brief = seconds.high < 0.5;
-    return (struct axis){.name = "time",
-                         .unit = brief ? "ms" : "s",
-                         .factor = brief ? 1000 : 1,
-                         .low = seconds.low - length * 0.008,
-                         .high = seconds.low + length * 1.008,
-                         .id = PARAMETER_ONSET};
+    return (struct ruler){.name = "time",
+                          .unit = brief ? "ms" : "s",
+                          .factor = brief ? 1000 : 1,
+                          .low = seconds.low - length * margin,
+                          .high = seconds.low + length * (1 + margin),
+                          .id = PARAMETER_ONSET};
 }
 
-double axis_share(const struct axis *axis, double value)
+double ruler_share(const struct ruler *ruler, double value)
 {
-    return (warped(axis, value) - axis->low) / (axis->high - axis->low);
+    return (warped(ruler, value) - ruler->low) / (ruler->high - ruler->low);
 }
 
-static const char *name_of_value(const struct axis *axis, double value)
+static const char *name_of_value(const struct ruler *ruler, double value)
 {
-    const struct score *score = axis->score;
-    if (!is_named(axis->id) || value != floor(value) || value < 0) {
-        return NULL;
+    for (size_t i = 0; ruler->words != NULL && ruler->words[i] != NULL; i++) {
+        if ((double)i == value) {
+            return ruler->words[i];
+        }
     }
-    const size_t index = (size_t)value;
-    if (axis->id == PARAMETER_SOURCE) {
-        return index < score->source_count ? score->sources[index].label : NULL;
-    }
-    if (axis->id == PARAMETER_ENVELOPE) {
-        return index < score->envelope_count ? score->envelopes[index].label : NULL;
-    }
-    return value <= PARAMETERS[axis->id].highest ? PARAMETERS[axis->id].words[index] : NULL;
+    return ruler->words != NULL ? "" : NULL;
 }
 
-static void format_value(const struct axis *axis, double value, int digits, const char *unit,
+static void format_value(const struct ruler *ruler, double value, int digits, const char *unit,
                          char label[LABEL_BYTES])
 {
-    const char *name = name_of_value(axis, value);
+    const char *name = name_of_value(ruler, value);
     if (name != NULL) {
         (void)snprintf(label, LABEL_BYTES, "%s", name);
         return;
     }
-    double shown = value * axis->factor;
-    if (axis->scale == AXIS_DECIBELS) {
+    double shown = value * ruler->factor;
+    if (ruler->scale == RULER_DECIBELS) {
         shown = nearest_whole(20e6 * portable_log(value) / LN_10) / 1e6;
     }
     (void)snprintf(label, LABEL_BYTES, "%s%.*g%s%s", shown < 0 ? "−" : "",
@@ -138,25 +128,25 @@ static void format_value(const struct axis *axis, double value, int digits, cons
                    *unit != '\0' ? " " : "", unit);
 }
 
-void axis_describe(const struct axis *axis, double value, char label[LABEL_BYTES])
+void ruler_describe(const struct ruler *ruler, double value, char label[LABEL_BYTES])
 {
-    format_value(axis, value, 4, axis->unit, label);
+    format_value(ruler, value, 4, ruler->unit, label);
 }
 
 /* The least round step that is `wanted` or more. */
-static double round_step(const struct axis *axis, double wanted)
+static double round_step(const struct ruler *ruler, double wanted)
 {
     static const double angles[] = {15, 30, 45, 90, 180, 360};
     static const double levels[] = {3, 6, 12};
     static const double multiples[] = {1, 2, 5};
-    wanted = greater(wanted, axis->tick_multiple);
-    const bool angular = PARAMETERS[axis->id].unit == UNIT_DEGREES && wanted > 10;
+    wanted = greater(wanted, ruler->tick_multiple);
+    const bool angular = PARAMETERS[ruler->id].unit == UNIT_DEGREES && wanted > 10;
     for (size_t i = 0; angular && i < COUNT_OF(angles); i++) {
         if (angles[i] >= wanted) {
             return angles[i];
         }
     }
-    for (size_t i = 0; axis->scale == AXIS_DECIBELS && wanted > 2 && i < COUNT_OF(levels); i++) {
+    for (size_t i = 0; ruler->scale == RULER_DECIBELS && wanted > 2 && i < COUNT_OF(levels); i++) {
         if (levels[i] >= wanted) {
             return levels[i];
         }
@@ -170,41 +160,42 @@ static double round_step(const struct axis *axis, double wanted)
     return decade * 10;
 }
 
-static void even_ticks(const struct axis *axis, double most, struct ticks *ticks)
+static void even_ticks(const struct ruler *ruler, double most, struct ticks *ticks)
 {
-    const double factor = axis->scale == AXIS_DECIBELS ? 20 / LN_10 : 1;
-    const double low = axis->low * factor;
-    const double high = axis->high * factor;
-    const double step = round_step(axis, (high - low) / most);
+    const double factor = ruler->scale == RULER_DECIBELS ? 20 / LN_10 : 1;
+    const double low = ruler->low * factor;
+    const double high = ruler->high * factor;
+    const double step = round_step(ruler, (high - low) / most);
     const double first = ceil(low / step);
     for (size_t i = 0; i < MOST_TICKS && (first + (double)i) * step <= high; i++) {
         const double value = (first + (double)i) * step;
         ticks->value[ticks->count++] =
-            axis->scale == AXIS_DECIBELS ? portable_exp(value / factor) : value;
+            ruler->scale == RULER_DECIBELS ? portable_exp(value / factor) : value;
     }
 }
 
 /* Takes the finest pattern of mantissas whose closest pair has room. */
-static void log_ticks(const struct axis *axis, double most, struct ticks *ticks)
+static void log_ticks(const struct ruler *ruler, double most, struct ticks *ticks)
 {
     static const struct {
         double closest;
         double mantissa[7];
     } patterns[] = {{4.0 / 3, {1, 1.5, 2, 3, 5, 7}},
-                    {1.5, {1, 2, 3, 5}},
+
                     {2, {1, 2, 5}},
                     {3, {1, 3}},
                     {10, {1}}};
-    const double room = portable_exp((axis->high - axis->low) / most * 0.62);
+    const double room = portable_exp((ruler->high - ruler->low) / most * 0.62);
     size_t pattern = 0;
     while (pattern + 1 < COUNT_OF(patterns) && patterns[pattern].closest < room) {
         pattern++;
     }
     const int stride = room > 10 ? 2 : 1;
-    for (int power = (int)floor(axis->low / LN_10); power * LN_10 <= axis->high; power += stride) {
+    for (int power = (int)floor(ruler->low / LN_10); power * LN_10 <= ruler->high;
+         power += stride) {
         for (const double *mantissa = patterns[pattern].mantissa; *mantissa != 0; mantissa++) {
             const double value = *mantissa * portable_pow(10, power);
-            const double share = axis_share(axis, value);
+            const double share = ruler_share(ruler, value);
             if (share >= 0 && share <= 1 && ticks->count < MOST_TICKS) {
                 ticks->value[ticks->count++] = value;
             }
@@ -212,13 +203,14 @@ static void log_ticks(const struct axis *axis, double most, struct ticks *ticks)
     }
 }
 
-static struct ticks find_ticks(const struct axis *axis, double most)
+/* It takes less room for each where that is the only way to have three. */
+static struct ticks find_ticks(const struct ruler *ruler, double most)
 {
     struct ticks ticks = {0};
-    if (axis->scale == AXIS_LOG) {
-        log_ticks(axis, most, &ticks);
-    } else {
-        even_ticks(axis, most, &ticks);
+    for (int attempt = 0; attempt < 3 && ticks.count < 3; attempt++) {
+        ticks.count = 0;
+        (ruler->scale == RULER_LOG ? log_ticks : even_ticks)(ruler, most * (1 + 0.35 * attempt),
+                                                             &ticks);
     }
     return ticks;
 }
@@ -226,25 +218,25 @@ static struct ticks find_ticks(const struct axis *axis, double most)
 struct point frame_point(const struct frame *frame, double across, double up)
 {
     const struct box *box = &frame->box;
-    return (struct point){box->x + box->width * axis_share(&frame->across, across),
-                          box->y + box->height * (1 - axis_share(&frame->up, up))};
+    return (struct point){box->x + box->width * ruler_share(&frame->across, across),
+                          box->y + box->height * (1 - ruler_share(&frame->up, up))};
 }
 
-static void format_tick(const struct axis *axis, double value, char label[LABEL_BYTES])
+static void format_tick(const struct ruler *ruler, double value, char label[LABEL_BYTES])
 {
-    if (axis->id == PARAMETER_PAN && fabs(value) == 1) {
+    if (ruler->id == PARAMETER_PAN && fabs(value) == 1) {
         (void)snprintf(label, LABEL_BYTES, "%s", value < 0 ? "left −1" : "right 1");
     } else {
-        format_value(axis, value, 11, "", label);
+        format_value(ruler, value, 11, "", label);
     }
 }
 
-static void draw_title(const struct axis *axis, struct canvas *canvas, struct point at,
+static void draw_title(const struct ruler *ruler, struct canvas *canvas, struct point at,
                        struct lettering lettering, double room)
 {
     char title[LABEL_BYTES];
-    (void)snprintf(title, sizeof title, *axis->unit != '\0' ? "%s (%s)" : "%s", axis->name,
-                   axis->unit);
+    (void)snprintf(title, sizeof title, *ruler->unit != '\0' ? "%s (%s)" : "%s", ruler->name,
+                   ruler->unit);
     lettering.size *= lesser(1, room / canvas_measure(canvas, lettering, title));
     canvas_text(canvas, at, lettering, title);
 }
@@ -258,7 +250,7 @@ static double on_pixel(double length)
 static void draw_up(const struct frame *frame, struct canvas *canvas, const struct theme *theme)
 {
     const struct box *box = &frame->box;
-    const double spacing = is_named(frame->up.id) ? 11 : 15 + box->height / 25;
+    const double spacing = frame->up.words != NULL ? 11 : 15 + box->height / 25;
     const struct ticks ticks = find_ticks(&frame->up, box->height / spacing);
     const struct lettering lettering = {theme->faint_text, TICK_SIZE, ALIGN_RIGHT, false, false};
     for (size_t i = 0; i < ticks.count; i++) {

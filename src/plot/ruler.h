@@ -1,37 +1,39 @@
 /* Scales with round ticks in real units, and the frame that two of them make. */
-#ifndef GRANUM_PLOT_AXIS_H
-#define GRANUM_PLOT_AXIS_H
+#ifndef GRANUM_PLOT_RULER_H
+#define GRANUM_PLOT_RULER_H
 
 #include "plot/canvas.h"
+#include "plot/census.h"
 
-enum axis_scale { AXIS_LINEAR, AXIS_LOG, AXIS_DECIBELS };
+enum ruler_scale { RULER_LINEAR, RULER_LOG, RULER_DECIBELS };
 
-struct axis {
+struct ruler {
     const char *name;
     const char *unit; /* As it is shown; "" for none. */
     double factor;    /* From a value to that unit. */
-    enum axis_scale scale;
+    enum ruler_scale scale;
     double low; /* Its ends, as logarithms on those scales that take them. */
     double high;
-    double tick_multiple; /* Ticks are whole multiples of this, unless it is 0. */
-    enum parameter_id id; /* PARAMETER_ONSET for time. */
-    const struct score *score;
+    double tick_multiple;     /* Ticks are whole multiples of this, unless it is 0. */
+    enum parameter_id id;     /* PARAMETER_ONSET for time. */
+    const char *const *words; /* For 0, 1, 2 and so on, then NULL; or NULL. */
 };
 
 /* Fits a parameter's range, with a margin. An empty range stands for the parameter's default. */
-struct axis axis_of_parameter(const struct score *score, enum parameter_id id, struct span range);
-struct axis axis_of_time(struct span seconds);
+struct ruler ruler_of_parameter(const struct census *census, enum parameter_id id,
+                                struct span range);
+struct ruler ruler_of_time(struct span seconds, double margin); /* A share of the length. */
 
 /* From 0 at the axis's low end to 1 at its high end. */
-double axis_share(const struct axis *axis, double value);
+double ruler_share(const struct ruler *ruler, double value);
 
 /* A value with its unit, as in "40 ms" or "-6 dB". */
-void axis_describe(const struct axis *axis, double value, char label[LABEL_BYTES]);
+void ruler_describe(const struct ruler *ruler, double value, char label[LABEL_BYTES]);
 
 struct frame {
     struct box box;
-    struct axis across;
-    struct axis up;
+    struct ruler across;
+    struct ruler up;
 };
 
 struct point frame_point(const struct frame *frame, double across, double up);

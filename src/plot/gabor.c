@@ -1,0 +1,369 @@
+/* EVOGrain's picture, from section 3.3 of Souza's dissertation: three planes, in each of which a
+ * cloud's masks are a rectangle that moves towards its targets. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+#include "plot/bands.h"
+#include "plot/goals.h"
+#include "plot/heading.h"
+#include "plot/scatter.h"
+#include "plot/styles.h"
+
+enum { PLANES = 3, PLANE_TITLE = 18, LARGE = 410, SMALL = 222, SMALL_HEIGHT = 180 };
+
+/* A path has about this many rectangles at most, and never two that are closer than this. */
+enum { MOST_STOPS = 36, STOP_SPACING = 7 };
+
+enum { ACROSS, UP };
+
+struct view {
+    const char *title;
+    enum parameter_id id[2];
+    struct bands bands[2];
+    struct frame frame;
+    struct scatter scatter;
+    struct box labels[MOST_GOALS]; /* Those drawn so far. */
+    size_t label_count;
+};
+
+struct sheet {
+    const struct census *census;
+    struct canvas *canvas;
+    struct view views[PLANES];
+    struct goals goals;
+};
+
+static void choose_parameters(struct sheet *sheet)
+{
+    const struct span *range = sheet->census->range;
+    const bool recorded =
+        !span_exists(range[PARAMETER_FREQUENCY]) && span_exists(range[PARAMETER_SPEED]);
+    const bool around =
+        span_is_wide(range[PARAMETER_AZIMUTH]) && !span_is_wide(range[PARAMETER_PAN]);
+    const bool positioned = span_exists(range[PARAMETER_POSITION]);
+    sheet->views[0] =
+        (struct view){.title = "Gabor plane",
+                      .id = {PARAMETER_DURATION, recorded ? PARAMETER_SPEED : PARAMETER_FREQUENCY}};
+    sheet->views[1] = (struct view){
+        .title = "Space", .id = {around ? PARAMETER_AZIMUTH : PARAMETER_PAN, PARAMETER_DISTANCE}};
+    sheet->views[2] =
+        (struct view){.title = "Stream",
+                      .id = {positioned ? PARAMETER_POSITION : PARAMETER_PHASE, PARAMETER_DENSITY}};
+}
+
+static void lay_out_view(struct sheet *sheet, struct view *view, struct box box)
+{
+    const struct census *census = sheet->census;
+    struct ruler rulers[2];
+    for (size_t k = 0; k < 2; k++) {
+        const enum parameter_id id = view->id[k];
+        bands_find(&view->bands[k], census, id, bands_steps(census, 2 * (size_t)PLANES));
+        struct span range = view->bands[k].range;
+        span_join(&range, census->range[id]);
+        for (size_t i = 0; i < sheet->goals.count; i++) {
+            span_join(&range, sheet->goals.items[i].wish.edges[id]);
+        }
+        rulers[k] = ruler_of_parameter(census, id, range);
+    }
+    view->frame = (struct frame){box, rulers[ACROSS], rulers[UP]};
+    scatter_init(&view->scatter, census, box, PLANES, 2.0 * LARGE * LARGE);
+    view->scatter.strength = 0.45;
+}
+
+static void place_grain(void *context, const struct sighting *sighting)
+{
+    struct sheet *sheet = context;
+    for (struct view *view = sheet->views; view < sheet->views + PLANES; view++) {
+        const double up = census_value(sheet->census, sighting, view->id[UP]);
+        const parameter_set known = sighting->used | PARAMETER_OF(DENSITY);
+        if ((known & PARAMETER_BIT(view->id[UP])) != 0 && !isnan(up)) {
+            const struct point at =
+                frame_point(&view->frame, sighting->grain->value[view->id[ACROSS]], up);
+            scatter_add(&view->scatter, sighting->grain->cloud, at, at);
+        }
+    }
+}
+
+static struct box box_of_spans(const struct frame *frame, struct span across, struct span up)
+{
+    const struct point corner = frame_point(frame, across.low, up.high);
+    const struct point opposite = frame_point(frame, across.high, up.low);
+    return (struct box){corner.x, corner.y, opposite.x - corner.x, opposite.y - corner.y};
+}
+
+/* A cloud's mask at a step of its path, or the default of a parameter that it leaves alone. */
+static struct span edges_at(const struct sheet *sheet, const struct view *view, size_t side,
+                            size_t cloud, size_t step)
+{
+    const struct trace *trace = bands_of_cloud(&view->bands[side], cloud);
+    const enum parameter_id id = view->id[side];
+    const bool unused = census_ignores(sheet->census, cloud, id);
+    const bool unset = sheet->census->plot->score->clouds[cloud].value[id] == NULL;
+    if (id != PARAMETER_DENSITY && (unused ? side == ACROSS : unset)) {
+        return (struct span){PARAMETERS[id].fallback, PARAMETERS[id].fallback};
+    }
+    return trace != NULL ? trace->edges[step] : SPAN_UNKNOWN;
+}
+
+/* Writes the rectangles that the cloud passes through, and returns their number. */
+static size_t find_path(const struct sheet *sheet, const struct view *view, size_t cloud,
+                        size_t steps, struct box *path)
+{
+    size_t count = 0;
+    for (size_t step = 0; step < steps; step++) {
+        const struct span across = edges_at(sheet, view, ACROSS, cloud, step);
+        const struct span up = edges_at(sheet, view, UP, cloud, step);
+        if (span_exists(across) && span_exists(up)) {
+            path[count++] = box_of_spans(&view->frame, across, up);
+        }
+    }
+    return count;
+}
+
+static struct point middle_of(struct box box)
+{
+    return (struct point){box.x + box.width / 2, box.y + box.height / 2};
+}
+
+/* How far the edge that moves most has moved. */
+static double moved(struct box a, struct box b)
+{
+    const double across = greater(fabs(a.x - b.x), fabs(a.x + a.width - b.x - b.width));
+    return greater(across, greater(fabs(a.y - b.y), fabs(a.y + a.height - b.y - b.height)));
+}
+
+static void draw_stops(struct canvas *canvas, const struct box *path, size_t count,
+                       struct colour colour, double most)
+{
+    double length = 0;
+    for (size_t i = 1; i < count; i++) {
+        length += moved(path[i - 1], path[i]);
+    }
+    const double spacing = greater(length / most, STOP_SPACING);
+    for (size_t i = 0, drawn = 0; i < count; i++) {
+        const bool last = i + 1 == count;
+        if (i == 0 || last || moved(path[drawn], path[i]) >= spacing) {
+            canvas_box(canvas, path[i]);
+            canvas_stroke(
+                canvas, (struct pen){colour_faded(colour, last ? 0.9 : 0.4), last ? 0.9 : 0.5, 2});
+            drawn = i;
+        }
+    }
+}
+
+static void draw_arrowhead(struct canvas *canvas, struct point from, struct point to,
+                           struct colour colour)
+{
+    const struct point run = {to.x - from.x, to.y - from.y};
+    const double scale = 3.5 / sqrt(run.x * run.x + run.y * run.y);
+    const struct point along = {run.x * scale, run.y * scale};
+    canvas_move(canvas, (struct point){to.x + along.x, to.y + along.y});
+    canvas_line(canvas, (struct point){to.x - along.x - along.y, to.y - along.y + along.x});
+    canvas_line(canvas, (struct point){to.x - along.x + along.y, to.y - along.y - along.x});
+    canvas_fill(canvas, colour);
+}
+
+/* The line that the rectangle's middle follows: from a ring, with arrowheads, to a dot. */
+static void draw_course(struct canvas *canvas, const struct box *path, size_t count,
+                        struct colour colour)
+{
+    enum { ARROW_SPACING = 55, MOST_ARROWS = 24 };
+    struct point last = middle_of(path[0]);
+    canvas_move(canvas, last);
+    for (size_t i = 1; i < count; i++) {
+        const struct point next = middle_of(path[i]);
+        if (fabs(next.x - last.x) + fabs(next.y - last.y) > 0.7) {
+            canvas_line(canvas, next);
+            last = next;
+        }
+    }
+    canvas_stroke(canvas, (struct pen){colour, 1.2, 0});
+    last = middle_of(path[0]);
+    for (size_t i = 1, arrows = 0; i < count && arrows < MOST_ARROWS; i++) {
+        const struct point before = middle_of(path[i - 1]);
+        const struct point next = middle_of(path[i]);
+        if (fabs(next.x - last.x) + fabs(next.y - last.y) > ARROW_SPACING) {
+            draw_arrowhead(canvas, before,
+                           (struct point){(before.x + next.x) / 2, (before.y + next.y) / 2},
+                           colour);
+            last = next;
+            arrows++;
+        }
+    }
+    canvas_disc(canvas, middle_of(path[0]), 3.2, colour);
+    canvas_disc(canvas, middle_of(path[0]), 2, LIGHT_THEME.page);
+    canvas_disc(canvas, middle_of(path[count - 1]), 2.6, colour);
+}
+
+static void draw_paths(const struct sheet *sheet, const struct view *view)
+{
+    const struct census *census = sheet->census;
+    /* Every grain has a duration, so these bands list the clouds that have any. */
+    const struct bands *durations = &sheet->views[0].bands[ACROSS];
+    for (const struct cloud_band *band = durations->items;
+         band != NULL && band < durations->items + durations->count; band++) {
+        struct box *path = memory_new(band->trace.count, sizeof *path);
+        const size_t count = find_path(sheet, view, band->cloud, band->trace.count, path);
+        const struct colour colour = census->clouds[band->cloud].colour;
+        if (count > 0) {
+            draw_stops(sheet->canvas, path, count, colour,
+                       MOST_STOPS / sqrt((double)durations->count));
+            draw_course(sheet->canvas, path, count, colour_dimmed(colour, 0.8));
+        }
+        free(path);
+    }
+}
+
+/* Returns false if the target leaves this plane alone. */
+static bool find_goal_box(const struct sheet *sheet, const struct view *view,
+                          const struct goal *goal, struct box *box)
+{
+    struct span edges[2];
+    bool aimed = false;
+    for (size_t side = 0; side < 2; side++) {
+        edges[side] = goal->wish.edges[view->id[side]];
+        aimed |= span_exists(edges[side]);
+        if (!span_exists(edges[side])) {
+            const struct trace *trace = bands_of_cloud(&view->bands[side], goal->cloud);
+            const size_t step = trace != NULL ? trace_step_at(trace, goal->wish.seconds) : 0;
+            edges[side] = edges_at(sheet, view, side, goal->cloud, step);
+        }
+    }
+    if (!aimed || !span_exists(edges[ACROSS]) || !span_exists(edges[UP])) {
+        return false;
+    }
+    /* A target that is a line or a point still needs some room to be seen. */
+    *box = box_of_spans(&view->frame, edges[ACROSS], edges[UP]);
+    const struct point middle = middle_of(*box);
+    const struct point size = {greater(box->width, 7), greater(box->height, 7)};
+    *box = (struct box){middle.x - size.x / 2, middle.y - size.y / 2, size.x, size.y};
+    return true;
+}
+
+static bool boxes_meet(struct box a, struct box b)
+{
+    return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height &&
+           b.y < a.y + a.height;
+}
+
+/* Moves a label along, and then down, until it is clear of the others. */
+static struct box place_label(struct view *view, struct box label)
+{
+    const struct box *room = &view->frame.box;
+    const double right = room->x + room->width - label.width - 1;
+    label.x = clamped(label.x, room->x + 1, right);
+    label.y = clamped(label.y, room->y + 1, room->y + room->height - label.height - 1);
+    const double left = label.x;
+    for (size_t i = 0; i < view->label_count;) {
+        if (!boxes_meet(label, view->labels[i++])) {
+            continue;
+        }
+        label.x = view->labels[i - 1].x + view->labels[i - 1].width + 1;
+        if (label.x > lesser(right, left + 60)) {
+            label = (struct box){left, label.y + label.height + 1, label.width, label.height};
+        }
+        i = 0;
+    }
+    view->labels[view->label_count++] = label;
+    return label;
+}
+
+/* Only the large plane has room for a target's name and time. */
+static void draw_label(const struct sheet *sheet, struct view *view, const struct goal *goal,
+                       struct box box)
+{
+    enum { HEIGHT = 12, MOST_NAMED = 16 };
+    const struct lettering lettering = {LIGHT_THEME.page, 8, ALIGN_LEFT, false, false};
+    char name[LABEL_BYTES];
+    canvas_shorten(sheet->canvas, lettering, goal->wish.preset != NULL ? goal->wish.preset : "", 80,
+                   name);
+    char *text = view == sheet->views && sheet->goals.count <= MOST_NAMED
+                     ? memory_format("%zu  %s%sat %.6g s", goal->number, name,
+                                     *name != '\0' ? " " : "", goal->wish.seconds)
+                     : memory_format("%zu", goal->number);
+    const double width = canvas_measure(sheet->canvas, lettering, text) + 7;
+    const struct box label = place_label(view, (struct box){box.x, box.y - HEIGHT, width, HEIGHT});
+    canvas_box(sheet->canvas, label);
+    canvas_fill(sheet->canvas, sheet->census->clouds[goal->cloud].colour);
+    canvas_text(sheet->canvas, (struct point){label.x + 3.5, label.y + HEIGHT / 2.0}, lettering,
+                text);
+    free(text);
+}
+
+static void draw_view(const struct sheet *sheet, struct view *view)
+{
+    struct canvas *canvas = sheet->canvas;
+    const struct goals *goals = &sheet->goals;
+    const struct box *room = &view->frame.box;
+    scatter_draw_crowd(&view->scatter, canvas, LIGHT_THEME.panel);
+    frame_draw(&view->frame, canvas, &LIGHT_THEME, true);
+    canvas_text(canvas, (struct point){room->x, room->y - 9},
+                (struct lettering){LIGHT_THEME.text, 10, ALIGN_LEFT, true, false}, view->title);
+    canvas_clip(canvas, room);
+    scatter_draw_shapes(&view->scatter, canvas);
+    struct box box;
+    for (const struct goal *goal = goals->items; goal < goals->items + goals->count; goal++) {
+        const struct colour colour = sheet->census->clouds[goal->cloud].colour;
+        if (find_goal_box(sheet, view, goal, &box)) {
+            canvas_box(canvas, box);
+            canvas_fill(canvas, colour_faded(colour, lesser(0.14, 0.7 / (double)goals->count)));
+            canvas_box(canvas, box);
+            canvas_stroke(canvas, (struct pen){colour, 1, 0});
+        }
+    }
+    draw_paths(sheet, view);
+    for (const struct goal *goal = goals->items; goal < goals->items + goals->count; goal++) {
+        if (find_goal_box(sheet, view, goal, &box)) {
+            draw_label(sheet, view, goal, box);
+        }
+    }
+    canvas_clip(canvas, NULL);
+}
+
+static const char *note_for(const struct sheet *sheet)
+{
+    const struct census *census = sheet->census;
+    if (census->plot->find_edges == NULL || census->present_count > MOST_DISTINCT_CLOUDS) {
+        return "";
+    }
+    if (sheet->goals.cut_short) {
+        return "filled: the first targets (see others with --from)  ·  dashed: the masks on their "
+               "way";
+    }
+    return sheet->goals.count > 0
+               ? "filled: targets  ·  dashed: the masks on their way, from ○ to ●"
+               : "dashed: the masks over time, from ○ to ●";
+}
+
+bool gabor_paint(const struct census *census, struct canvas *canvas)
+{
+    struct sheet *sheet = memory_new(1, sizeof *sheet);
+    sheet->census = census;
+    sheet->canvas = canvas;
+    choose_parameters(sheet);
+    goals_find(&sheet->goals, census);
+    const struct heading heading = {census, &LIGHT_THEME, true, note_for(sheet)};
+    const double top = heading_height(&heading, canvas) + PLANE_TITLE;
+    const double second = top + SMALL_HEIGHT + FRAME_BELOW + PLANE_TITLE;
+    const double bottom = second + SMALL_HEIGHT;
+    const double right = PAGE_WIDTH - PAGE_MARGIN - SMALL;
+    lay_out_view(sheet, &sheet->views[0], (struct box){FRAME_LEFT, top, LARGE, bottom - top});
+    lay_out_view(sheet, &sheet->views[1], (struct box){right, top, SMALL, SMALL_HEIGHT});
+    lay_out_view(sheet, &sheet->views[2], (struct box){right, second, SMALL, SMALL_HEIGHT});
+    const bool read = census_each(census, place_grain, sheet);
+    canvas_start(canvas, bottom + FRAME_BELOW, LIGHT_THEME.page);
+    heading_draw(&heading, canvas);
+    for (size_t i = 0; i < PLANES; i++) {
+        draw_view(sheet, &sheet->views[i]);
+    }
+    for (struct view *view = sheet->views; view < sheet->views + PLANES; view++) {
+        bands_free(&view->bands[ACROSS]);
+        bands_free(&view->bands[UP]);
+        scatter_free(&view->scatter);
+    }
+    free(sheet);
+    return read;
+}
