@@ -5,9 +5,12 @@
 enum {
     LIMIT_SCORE_BYTES = 16 << 20,
     LIMIT_LIST_BYTES = 1 << 30,  /* A grain list or a recorded gesture. */
+    LIMIT_JSON_ITEMS = 2000000,  /* Numbers, strings, lists and objects in one text. */
+    LIMIT_CLOUDS = 100000,       /* In a JSON score. */
     LIMIT_NESTING = 64,          /* Brackets, parentheses, includes, macros, loops. */
     LIMIT_VALUE_DEPTH = 256,     /* Levels of one value, with the names that it uses written out. */
     LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
+    LIMIT_SCORE_NODES = 1 << 24, /* Parts of all values, with each name counted once a cloud. */
     LIMIT_TABLE_POINTS = (1 << 24) + 1,
     LIMIT_SOURCE_FRAMES = 1 << 30,
     LIMIT_COLUMNS = 4096, /* Of a CSV file. */

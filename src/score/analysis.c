@@ -115,10 +115,11 @@ static struct bounds table_bounds(const struct samples *table)
     return bounds;
 }
 
-static void check_curve_order(const struct analysis *analysis, const struct value *value)
+static void check_curve_order(struct analysis *analysis, const struct value *value)
 {
     const struct curve *curve = &value->curve;
     const double length = analysis->cloud->length_seconds;
+    analysis->nodes += curve->mixed ? curve->count : 0;
     for (size_t i = 1; curve->mixed && analysis->diagnostics != NULL && i < curve->count; i++) {
         const double before = curve_seconds(&curve->points[i - 1], length);
         const double after = curve_seconds(&curve->points[i], length);
@@ -158,6 +159,7 @@ static struct traits inherit(struct analysis *analysis, const struct value *valu
 {
     struct traits traits = constant_traits(0);
     family->items = EMPTY;
+    analysis->nodes += value->child_count;
     for (size_t i = 0; i < value->child_count; i++) {
         const struct traits child = analysis_of_value(analysis, value->child[i]);
         const struct bounds bounds = {child.lowest, child.highest};
@@ -188,7 +190,7 @@ static struct bounds analyse_variable(const struct analysis *analysis, enum vari
 }
 
 /* Adds what the value itself contributes to the traits of its children. */
-static struct bounds analyse_form(const struct analysis *analysis, const struct value *value,
+static struct bounds analyse_form(struct analysis *analysis, const struct value *value,
                                   const struct family *family, struct traits *traits)
 {
     const double length = analysis->cloud->length_seconds;

@@ -26,6 +26,7 @@ struct analysis {
     struct analysed_slot *slots;
     size_t visit;
     size_t depth;
+    size_t nodes; /* Visited so far, in all clouds. */
 };
 
 /* With `diagnostics`, it reports cycles of names, curves out of order and values past the limits.

@@ -39,12 +39,18 @@ static const char *enrol(struct score *score, struct index_range *range, const c
                          size_t index, const char *label)
 {
     range->first = range->count++ == 0 ? index : range->first;
-    const char *key =
-        arena_adopt(&score->arena, memory_format("%s %zu %s", family, range->first, label));
-    size_t uses = 0;
-    (void)name_map_find(&score->label_uses, key, &uses);
-    name_map_set(&score->label_uses, &score->arena, key, uses + 1);
-    return uses == 0 ? label : arena_adopt(&score->arena, memory_format("%s#%zu", label, uses + 1));
+    for (;;) {
+        const char *key =
+            arena_adopt(&score->arena, memory_format("%s %zu %s", family, range->first, label));
+        size_t uses = 0;
+        (void)name_map_find(&score->label_uses, key, &uses);
+        name_map_set(&score->label_uses, &score->arena, key, uses + 1);
+        if (uses == 0) {
+            return label;
+        }
+        /* The score may have given this label to another itself. */
+        label = arena_adopt(&score->arena, memory_format("%s#%zu", label, uses + 1));
+    }
 }
 
 size_t score_add_source(struct score *score, struct cloud *cloud, struct source source)

@@ -43,7 +43,8 @@ static void check_effects(const struct analysis *analysis, parameter_set named)
     for (parameter_set idle = cloud->given & SOURCE_DEPENDENT & ~read; idle != 0;
          idle &= idle - 1) {
         const enum parameter_id id = first_of(idle);
-        const char *remedy = read & PARAMETER_OF(SPEED) ? "a recording is transposed by \"speed\""
+        const char *remedy = read & PARAMETER_OF(SPEED)   ? "a recording is transposed by \"speed\""
+                             : read & PARAMETER_OF(VOWEL) ? "its pitch is the cloud's \"rate\""
                              : read & PARAMETER_OF(FREQUENCY) ? "its pitch is set by \"frequency\""
                                                               : "remove it";
         if (cloud->value[id] != NULL && cloud->sources.count > 0) {
@@ -119,6 +120,16 @@ static void check_cloud(struct analysis *analysis, const struct cloud *cloud)
     }
 }
 
+/* A large named value costs its size again in every cloud that uses it. */
+static bool is_within_limit(const struct analysis *analysis)
+{
+    return analysis->nodes <= LIMIT_SCORE_NODES ||
+           diagnose_error(analysis->diagnostics, analysis->cloud->where,
+                          "with their names written out, the clouds up to this one pass the limit "
+                          "of %d parts; use the largest names in fewer clouds",
+                          LIMIT_SCORE_NODES);
+}
+
 bool score_validate(const struct score *score, struct diagnostics *diagnostics)
 {
     const size_t failures = diagnostics->failures;
@@ -127,10 +138,10 @@ bool score_validate(const struct score *score, struct diagnostics *diagnostics)
     const struct cloud whole = {.length_seconds = score->length_seconds < 0
                                                       ? score_clouds_end(score)
                                                       : score->length_seconds};
-    for (size_t i = 0; i < score->cloud_count; i++) {
+    for (size_t i = 0; i < score->cloud_count && is_within_limit(&analysis); i++) {
         check_cloud(&analysis, &score->clouds[i]);
     }
-    for (size_t i = 0; i < score->line_count; i++) {
+    for (size_t i = 0; i < score->line_count && is_within_limit(&analysis); i++) {
         analysis_enter(&analysis, &score->clouds[score->lines[i].cloud]);
         check_control(&analysis, score->lines[i].feedback, "feedback");
         check_control(&analysis, score->lines[i].freeze, "freeze");

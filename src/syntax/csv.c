@@ -101,12 +101,25 @@ static void skip_line(struct csv *csv)
     csv->offset += csv->offset < csv->text->length;
 }
 
+/* A spreadsheet writes #N/A, #REF!, #NAME? and the like for a formula that failed. */
+static bool is_comment(const struct csv *csv, const char *at)
+{
+    if (*at != '#') {
+        return false;
+    }
+    const size_t length = 1 + strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    const bool marked = length > 1 && (at[length] == '!' || at[length] == '?');
+    const char after = at[length + marked];
+    return !(marked || (length == 4 && strncmp(at, "#N/A", length) == 0)) ||
+           (after != csv->delimiter && after != '\n' && after != '\0');
+}
+
 /* Passes over comments, and rows that hold nothing but delimiters. Returns false at the end. */
 static bool find_row(struct csv *csv)
 {
     for (; csv->offset < csv->text->length; skip_line(csv)) {
         const char *at = skip_blanks(csv, csv->text->bytes + csv->offset);
-        if (*at == '#') {
+        if (is_comment(csv, at)) {
             continue;
         }
         while (*at == csv->delimiter || (at[0] == '"' && at[1] == '"')) {
@@ -151,6 +164,13 @@ static size_t try_header(struct csv *csv, bool (*is_column)(const void *, const 
     return most_known;
 }
 
+static bool accept_header(struct csv *csv)
+{
+    /* A lone column shows no delimiter, and its commas can only be decimal ones. */
+    csv->delimiter = (char)(csv->columns > 1 ? csv->delimiter : ';');
+    return true;
+}
+
 bool csv_open(struct csv *csv, const struct text *text,
               bool (*is_column)(const void *context, const char *name), const void *context,
               struct diagnostics *diagnostics)
@@ -159,9 +179,17 @@ bool csv_open(struct csv *csv, const struct text *text,
     for (size_t row = 0; row < TITLE_ROWS && find_row(csv); row++) {
         const size_t offset = csv->offset;
         if (try_header(csv, is_column, context) > 0) {
-            /* A lone column shows no delimiter, and its commas can only be decimal ones. */
-            csv->delimiter = (char)(csv->columns > 1 ? csv->delimiter : ';');
-            return true;
+            return accept_header(csv);
+        }
+        csv->offset = offset;
+        skip_line(csv);
+    }
+    /* NumPy and gnuplot write the header as a comment. */
+    csv->offset = 0;
+    for (size_t row = 0; row < TITLE_ROWS && text->bytes[csv->offset] == '#'; row++) {
+        const size_t offset = ++csv->offset;
+        if (try_header(csv, is_column, context) > 0) {
+            return accept_header(csv);
         }
         csv->offset = offset;
         skip_line(csv);
@@ -202,6 +230,28 @@ static bool looks_grouped(const char *text, const char *mark)
     return *text != '0' && mark > text && mark - text <= 3 && strlen(mark) == 4;
 }
 
+/* A number that looks grouped is a decimal only if the file's other numbers have the same mark. */
+static bool check_mark(struct csv *csv, const struct csv_cell *cell, char written, bool grouped)
+{
+    struct location doubted = NOWHERE;
+    if (!grouped) {
+        doubted = csv->decimal_mark == 0 ? csv->doubtful[written == '.'] : NOWHERE;
+        csv->decimal_mark = written;
+    } else if (csv->decimal_mark != 0 || csv->delimiter != ';') {
+        doubted =
+            written != (csv->decimal_mark != 0 ? csv->decimal_mark : '.') ? cell->where : NOWHERE;
+    } else if (csv->doubtful[written == '.'].text != NULL) {
+        doubted = cell->where;
+    }
+    if (grouped && csv->doubtful[written == ','].text == NULL) {
+        csv->doubtful[written == ','] = cell->where;
+    }
+    return doubted.text == NULL ||
+           diagnose_error(csv->diagnostics, doubted,
+                          "this could be a decimal or thousands; use one decimal mark in the "
+                          "whole file, and no thousands separator");
+}
+
 bool csv_number(struct csv *csv, const struct csv_cell *cell, const char *column, double *number)
 {
     char text[NUMBER_BYTES + 1] = "-";
@@ -221,21 +271,7 @@ bool csv_number(struct csv *csv, const struct csv_cell *cell, const char *column
                               "as 0.25, with no unit and no thousands separator",
                               cell->text, column);
     }
-    if (mark == NULL) {
-        return true;
-    }
-    /* Where semicolons part the cells, the comma is the usual mark. */
-    const char expected = (char)(csv->decimal_mark != 0  ? csv->decimal_mark
-                                 : csv->delimiter == ';' ? written
-                                                         : '.');
-    if (written != expected && looks_grouped(text, mark)) {
-        return diagnose_error(csv->diagnostics, cell->where,
-                              "\"%s\" could be a decimal or thousands; use one decimal mark in the "
-                              "whole file, and no thousands separator",
-                              cell->text);
-    }
-    csv->decimal_mark = (char)(looks_grouped(text, mark) ? csv->decimal_mark : written);
-    return true;
+    return mark == NULL || check_mark(csv, cell, written, looks_grouped(text, mark));
 }
 
 static int folded(char character)

@@ -1,7 +1,8 @@
 /* Tables as scripts and spreadsheets save them.
  *
  * Cells are parted by commas, semicolons, tabs or bars, and may be quoted or padded. Blank rows,
- * rows that start with # and any title above the header are passed over. */
+ * rows that start with # and any title above the header are passed over. The header may be
+ * such a comment, if there is no other. */
 #ifndef GRANUM_SYNTAX_CSV_H
 #define GRANUM_SYNTAX_CSV_H
 
@@ -20,7 +21,8 @@ struct csv {
     struct diagnostics *diagnostics;
     size_t offset;
     char delimiter;
-    char decimal_mark; /* 0 until a number has shown it. */
+    char decimal_mark;           /* 0 until a number has shown it. */
+    struct location doubtful[2]; /* The first number like 1.234, and the first like 1,234. */
     size_t count;
     size_t capacity;
     char *buffer;

@@ -5,8 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "numeric/portable.h"
+
+static const size_t ANY_CLOUD = SIZE_MAX;
 
 struct list_entry {
     double onset_seconds;
@@ -22,6 +25,7 @@ struct list_reader {
     size_t place[LIST_COLUMNS]; /* Each column's position in a row, or LIST_ABSENT. */
     struct name_map labels;     /* Sources and envelopes, by family, cloud and label. */
     bool cloudless;             /* The score has no clouds, so the list may name any. */
+    struct arena arena;         /* For the labels. */
     parameter_set columns;
     size_t order_capacity;
 };
@@ -90,6 +94,12 @@ static const struct csv_cell *cell_of(const struct list_reader *reader, size_t c
                                                                          : NULL;
 }
 
+/* Whether the next error will be shown, and so is worth a search for the nearest name. */
+static bool is_shown(const struct list_reader *reader)
+{
+    return reader->diagnostics->errors < DIAGNOSTICS_KEPT;
+}
+
 static bool read_cloud(struct list_reader *reader, size_t *cloud)
 {
     struct score *score = reader->score;
@@ -99,14 +109,18 @@ static bool read_cloud(struct list_reader *reader, size_t *cloud)
     if (cell != NULL ? name_map_find(&score->cloud_names, name, cloud) : score->cloud_count > 0) {
         return true;
     }
+    if (reader->cloudless && score->cloud_count >= LIMIT_CLOUDS) {
+        return diagnose_error(reader->diagnostics, reader->csv.cell->where,
+                              "this row names more clouds than the limit of %d; use fewer names",
+                              LIMIT_CLOUDS);
+    }
     if (reader->cloudless || cell == NULL) {
         *cloud = score->cloud_count;
         (void)score_add_cloud(score, arena_string(&score->arena, name, strlen(name)), score->where);
         return true;
     }
     struct suggestion suggestion = {.word = name};
-    for (size_t i = 0; i < score->cloud_count && reader->diagnostics->errors < DIAGNOSTICS_KEPT;
-         i++) {
+    for (size_t i = 0; i < score->cloud_count && i < MOST_SUGGESTED && is_shown(reader); i++) {
         suggestion_offer(&suggestion, score->clouds[i].name);
     }
     return diagnose_error(reader->diagnostics, cell->where, "the score has no cloud \"%s\"; %s",
@@ -134,30 +148,67 @@ static bool find_label(const struct score *score, enum parameter_id family,
     return false;
 }
 
-/* A label that its own cloud lacks may be a built-in kind, or else another cloud's. */
-static bool find_elsewhere(const struct list_reader *reader, enum parameter_id family,
-                           const char *label, struct suggestion *suggestion, size_t *index)
+/* `cloud` is ANY_CLOUD for the first in the score with this label. The caller frees it. */
+static char *label_key(enum parameter_id family, size_t cloud, const char *label)
 {
-    struct score *score = reader->score;
-    const bool source = family == PARAMETER_SOURCE;
-    for (size_t kind = 0; kind < (source ? NAMED_SOURCES : (size_t)NAMED_ENVELOPES); kind++) {
-        const char *name = source ? SOURCE_KINDS[kind].name : ENVELOPE_KINDS[kind].name;
-        suggestion_offer(suggestion, name);
+    return memory_format("%d %zu %s", family, cloud, label);
+}
+
+static bool recall_label(const struct list_reader *reader, enum parameter_id family, size_t cloud,
+                         const char *label, size_t *index)
+{
+    char *key = label_key(family, cloud, label);
+    const bool found = name_map_find(&reader->labels, key, index);
+    free(key);
+    return found;
+}
+
+static void note_label(struct list_reader *reader, enum parameter_id family, size_t cloud,
+                       const char *label, size_t index)
+{
+    name_map_set(&reader->labels, &reader->arena,
+                 arena_adopt(&reader->arena, label_key(family, cloud, label)), index);
+}
+
+/* Backwards, so that the first of a label is noted last. */
+static void note_labels(struct list_reader *reader, enum parameter_id family)
+{
+    const struct score *score = reader->score;
+    for (size_t cloud = score->cloud_count; cloud-- > 0;) {
+        const struct index_range range = range_of(&score->clouds[cloud], family);
+        for (size_t index = range.first; index < range.first + range.count; index++) {
+            note_label(reader, family, cloud, label_at(score, family, index), index);
+            note_label(reader, family, ANY_CLOUD, label_at(score, family, index), index);
+        }
+    }
+}
+
+/* NULL after the last. */
+static const char *built_in_name(enum parameter_id family, size_t kind)
+{
+    if (family == PARAMETER_SOURCE) {
+        return kind < NAMED_SOURCES ? SOURCE_KINDS[kind].name : NULL;
+    }
+    return kind < NAMED_ENVELOPES ? ENVELOPE_KINDS[kind].name : NULL;
+}
+
+static bool add_built_in(struct score *score, enum parameter_id family, const char *label,
+                         size_t *index)
+{
+    for (size_t kind = 0; built_in_name(family, kind) != NULL; kind++) {
+        const char *name = built_in_name(family, kind);
         if (csv_names(label, name)) {
-            *index =
-                source
-                    ? score_add_source(score, NULL,
-                                       (struct source){.kind = (enum source_id)kind, .label = name})
-                    : score_add_envelope(
-                          score, NULL,
-                          (struct envelope){.kind = (enum envelope_id)kind, .label = name});
+            const struct source source = {.kind = (enum source_id)kind, .label = name};
+            const struct envelope envelope = {.kind = (enum envelope_id)kind, .label = name};
+            *index = family == PARAMETER_SOURCE ? score_add_source(score, NULL, source)
+                                                : score_add_envelope(score, NULL, envelope);
             return true;
         }
     }
-    const struct index_range all = {0, source ? score->source_count : score->envelope_count};
-    return find_label(score, family, all, label, index);
+    return false;
 }
 
+/* A label that its own cloud lacks may be a built-in kind, or else another cloud's. */
 static bool resolve_label(struct list_reader *reader, enum parameter_id family, size_t cloud,
                           const struct csv_cell *cell, size_t *index)
 {
@@ -165,24 +216,22 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
     struct score *score = reader->score;
     const struct index_range range = range_of(&score->clouds[cloud], family);
     const char *label = csv_plain_name(cell->text);
-    if (range.count <= FEW && find_label(score, family, range, label, index)) {
+    if ((range.count <= FEW && find_label(score, family, range, label, index)) ||
+        recall_label(reader, family, cloud, label, index)) {
         return true;
     }
-    char *key = memory_format("%d %zu %s", family, cloud, label);
-    if (name_map_find(&reader->labels, key, index)) {
-        free(key);
+    if (add_built_in(score, family, label, index) ||
+        recall_label(reader, family, ANY_CLOUD, label, index)) {
+        note_label(reader, family, cloud, label, *index);
         return true;
     }
     struct suggestion suggestion = {.word = label};
-    for (size_t i = 0; i < range.count; i++) {
+    for (size_t i = 0; i < range.count && i < MOST_SUGGESTED && is_shown(reader); i++) {
         suggestion_offer(&suggestion, label_at(score, family, range.first + i));
     }
-    if (find_label(score, family, range, label, index) ||
-        find_elsewhere(reader, family, label, &suggestion, index)) {
-        name_map_set(&reader->labels, &score->arena, arena_adopt(&score->arena, key), *index);
-        return true;
+    for (size_t kind = 0; built_in_name(family, kind) != NULL && is_shown(reader); kind++) {
+        suggestion_offer(&suggestion, built_in_name(family, kind));
     }
-    free(key);
     return diagnose_error(reader->diagnostics, cell->where, "the score has no %s \"%s\"; %s",
                           PARAMETERS[family].name, label, suggestion_advice(&suggestion));
 }
@@ -357,9 +406,12 @@ bool grain_list_read(struct grain_list *list, struct score *score, const struct 
         for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
             reader.columns |= reader.place[id] != LIST_ABSENT ? PARAMETER_BIT(id) : 0;
         }
+        note_labels(&reader, PARAMETER_SOURCE);
+        note_labels(&reader, PARAMETER_ENVELOPE);
         read_rows(&reader);
     }
     csv_close(&reader.csv);
+    arena_free(&reader.arena);
     if (list->row_count > 0) {
         qsort(list->order, list->row_count, sizeof *list->order, by_onset);
     }

@@ -157,7 +157,10 @@ static void add_usual_envelopes(const struct reader *reader, struct variants *so
 
 static void read_sound(struct reader *reader, struct fields *fields, struct cloud *cloud)
 {
-    const struct json sine = {.kind = JSON_STRING, .where = cloud->where, .string = "sine"};
+    const struct json type = {
+        .kind = JSON_STRING, .where = cloud->where, .key = "type", .string = "sine"};
+    const struct json sine = {
+        .kind = JSON_OBJECT, .where = cloud->where, .item = &type, .count = 1};
     const struct json *source = fields_take(fields, "source");
     const struct json *envelope = fields_take(fields, "envelope");
     struct variants sources = {cloud, PARAMETER_SOURCE, read_source, NULL, 0, 0};
@@ -192,6 +195,25 @@ static struct cloud *add_cloud(struct reader *reader, struct fields *fields, siz
     return cloud;
 }
 
+/* A setting that is written beside its source or envelope, and not within it. */
+static void refuse_misplaced(const struct reader *reader, struct fields *fields)
+{
+    for (enum parameter_id id = 0; id < PARAMETER_COUNT; id++) {
+        const bool of_source = PARAMETERS[id].home == HOME_SOURCE || id == PARAMETER_FEEDBACK ||
+                               id == PARAMETER_FREEZE;
+        const char *key = parameter_key(id);
+        const bool ambiguous = id == PARAMETER_FOF_DECAY; /* An envelope has a "decay" too. */
+        if ((of_source || PARAMETERS[id].home == HOME_ENVELOPE) && !ambiguous &&
+            json_member(fields->object, key) != NULL) {
+            const char *owner = of_source ? "source" : "envelope";
+            diagnose_error(
+                reader->diagnostics, json_key_location(fields_take(fields, key)),
+                "\"%s\" is a setting of the %s; write \"%s\": {\"%s\": ..., \"%s\": ...}", key,
+                owner, owner, of_source ? "type" : "shape", key);
+        }
+    }
+}
+
 void read_cloud(struct reader *reader, const struct json *json, size_t position)
 {
     if (!expect_kind(reader, json, JSON_OBJECT,
@@ -210,5 +232,6 @@ void read_cloud(struct reader *reader, const struct json *json, size_t position)
     read_sound(reader, &fields, cloud);
     read_filter(reader, fields_take(&fields, "filter"), cloud);
     read_thinning(reader, &fields, cloud);
+    refuse_misplaced(reader, &fields);
     (void)fields_finish(&fields, "a cloud", reader->diagnostics);
 }

@@ -25,8 +25,9 @@ static bool read_time(struct reader *reader, const struct json *json, struct cur
 
 static bool read_ramp(struct reader *reader, const struct json *json, struct ramp *ramp)
 {
-    json = defines_expand(reader, json);
-    if (json->kind == JSON_NUMBER) {
+    json = defines_expand_to(reader, json, RAMP_NAMES);
+    const bool worded = json->kind == JSON_STRING && name_is_plain(json->string);
+    if (json->kind == JSON_NUMBER || (json->kind == JSON_STRING && !worded)) {
         const struct place place = {
             .name = "curvature", .lowest = -RAMP_STEEPEST, .highest = RAMP_STEEPEST};
         const bool read = read_constant(reader, json, &place, &ramp->curvature);

@@ -29,7 +29,7 @@ static const char *const VARIABLES[] = {[VARIABLE_SECONDS] = "t",
                                         [VARIABLE_NUMBER] = "n",
                                         [VARIABLE_VOICE] = "voice"};
 
-static bool is_name(const char *name)
+bool name_is_plain(const char *name)
 {
     size_t length = 0;
     while (isalnum((unsigned char)name[length]) || name[length] == '_') {
@@ -40,7 +40,7 @@ static bool is_name(const char *name)
 
 static void offer_defines(const struct reader *reader, struct suggestion *suggestion)
 {
-    for (size_t i = 0; i < reader->score->define_count; i++) {
+    for (size_t i = 0; i < reader->score->define_count && i < MOST_SUGGESTED; i++) {
         suggestion_offer(suggestion, reader->score->defines[i].name);
     }
 }
@@ -94,7 +94,7 @@ void defines_read(struct reader *reader, const struct json *json)
     for (size_t i = 0; i < count; i++) {
         const struct json *member = &json->item[i];
         const struct location where = json_key_location(member);
-        if (!is_name(member->key) || strcmp(member->key, "t") == 0 ||
+        if (!name_is_plain(member->key) || strcmp(member->key, "t") == 0 ||
             strcmp(member->key, "x") == 0) {
             diagnose_error(reader->diagnostics, where,
                            "\"%s\" cannot be defined; a name has letters, digits and _, starts "
@@ -111,21 +111,46 @@ void defines_read(struct reader *reader, const struct json *json)
     }
 }
 
-const struct json *defines_expand(struct reader *reader, const struct json *json)
+/* NULL unless it is a defined name. */
+static struct definition *definition_of(const struct reader *reader, const struct json *json)
 {
     size_t index = 0;
-    for (size_t step = 0; step < LIMIT_NESTING && json->kind == JSON_STRING &&
-                          name_map_find(&reader->define_names, json->string, &index);
-         step++) {
-        struct definition *definition = &reader->definitions[index];
+    return json->kind == JSON_STRING && name_map_find(&reader->define_names, json->string, &index)
+               ? &reader->definitions[index]
+               : NULL;
+}
+
+const struct json *defines_expand_to(struct reader *reader, const struct json *json,
+                                     const char *const *words)
+{
+    size_t word = 0;
+    for (size_t step = 0; step < LIMIT_NESTING; step++) {
+        struct definition *definition = definition_of(reader, json);
+        if (definition == NULL || find_word(words, json->string, &word)) {
+            break;
+        }
         definition->progress = definition->progress == UNUSED ? EXPANDED : definition->progress;
         json = definition->json;
     }
     return json;
 }
 
+const struct json *defines_expand(struct reader *reader, const struct json *json)
+{
+    return defines_expand_to(reader, json, NULL);
+}
+
+const struct json *defines_peek(const struct reader *reader, const struct json *json)
+{
+    for (size_t step = 0; step < LIMIT_NESTING && definition_of(reader, json) != NULL; step++) {
+        json = definition_of(reader, json)->json;
+    }
+    return json;
+}
+
+/* `words` are those of the place that uses it first, so that a named curve may hold vowels. */
 static const struct value *read_definition(struct reader *reader, size_t index,
-                                           struct location used_at)
+                                           const char *const *words, struct location used_at)
 {
     struct definition *definition = &reader->definitions[index];
     struct define *define = &reader->score->defines[index];
@@ -139,6 +164,7 @@ static const struct value *read_definition(struct reader *reader, size_t index,
         const struct place all = {.salt = name_hash("define")};
         struct place place = place_apart(&all, define->name, UNIT_ANY, -INFINITY, INFINITY);
         place.switches = true;
+        place.words = words;
         definition->progress = READING;
         define->value = read_value(reader, definition->json, &place);
         definition->progress = READ;
@@ -152,7 +178,7 @@ static const struct value *use_definition(const struct lookup *lookup, size_t in
     struct reader *reader = lookup->reader;
     const size_t depth = reader->depth;
     reader->depth = lookup->text->depth;
-    const struct value *defined = read_definition(reader, index, where);
+    const struct value *defined = read_definition(reader, index, lookup->place->words, where);
     reader->depth = depth;
     if (defined == NULL) {
         return NULL;
@@ -173,11 +199,6 @@ static const struct value *find_built_in(const struct lookup *lookup, const char
                                          struct location where)
 {
     struct arena *arena = lookup->reader->arena;
-    for (size_t i = 0; lookup->place->words != NULL && lookup->place->words[i] != NULL; i++) {
-        if (strcmp(lookup->place->words[i], name) == 0) {
-            return value_constant(arena, (double)i, where);
-        }
-    }
     for (size_t i = 0; i < COUNT_OF(VARIABLES); i++) {
         if (strcmp(VARIABLES[i], name) == 0) {
             struct value *value = value_variable(arena, (enum variable)i, where);
@@ -201,17 +222,18 @@ static bool find_name(void *context, const char *name, struct location where,
 {
     const struct lookup *lookup = context;
     size_t index = 0;
-    if (!name_map_find(&lookup->reader->define_names, name, &index)) {
+    const struct json named = {.kind = JSON_STRING, .string = name};
+    const char *const *words = lookup->place->words;
+    /* A name may stand for a word of this place, such as a vowel. */
+    const char *word =
+        words != NULL ? defines_expand_to(lookup->reader, &named, words)->string : NULL;
+    if (word != NULL && find_word(words, word, &index)) {
+        *value = value_constant(lookup->reader->arena, (double)index, where);
+    } else if (name_map_find(&lookup->reader->define_names, name, &index)) {
+        *value = use_definition(lookup, index, where);
+    } else {
         *value = find_built_in(lookup, name, where);
         return *value != NULL;
-    }
-    /* A name may stand for a word of this place, such as a vowel. */
-    const struct json *json = lookup->reader->definitions[index].json;
-    *value = json->kind == JSON_STRING ? find_built_in(lookup, json->string, where) : NULL;
-    if (*value != NULL && (*value)->kind == VALUE_CONSTANT) {
-        (void)defines_expand(lookup->reader, &(struct json){.kind = JSON_STRING, .string = name});
-    } else {
-        *value = use_definition(lookup, index, where);
     }
     return true;
 }
@@ -249,13 +271,6 @@ void defines_finish(struct reader *reader)
             diagnose_warning(reader->diagnostics, reader->definitions[i].where,
                              "\"%s\" is defined but never used; use it in a value, or remove it",
                              reader->score->defines[i].name);
-        }
-    }
-    for (size_t i = 0; complete && i < reader->score->define_count; i++) {
-        const struct definition *definition = &reader->definitions[i];
-        if (definition->progress == UNUSED && !looks_like_source(definition->json) &&
-            !looks_like_envelope(definition->json)) {
-            (void)read_definition(reader, i, definition->where);
         }
     }
 }

@@ -112,7 +112,8 @@ bool read_envelope(struct reader *reader, const struct json *json, struct varian
 
 bool looks_like_envelope(const struct json *json)
 {
-    bool found = json_member(json, "shape") != NULL || json_member(json, "points") != NULL;
+    bool found = json->kind == JSON_LIST || json_member(json, "shape") != NULL ||
+                 json_member(json, "points") != NULL;
     for (size_t i = 0; json->kind == JSON_STRING && i < NAMED_ENVELOPES; i++) {
         found |= strcmp(json->string, ENVELOPE_KINDS[i].name) == 0;
     }

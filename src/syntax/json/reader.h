@@ -57,6 +57,9 @@ bool spend_items(struct reader *reader, const struct json *list);
 const struct json *take_required(const struct reader *reader, struct fields *fields,
                                  const char *key, const char *example);
 
+/* `words` ends with NULL, or is NULL. */
+bool find_word(const char *const *words, const char *word, size_t *index);
+
 /* These leave the result as it is, and succeed, when `json` is NULL. */
 bool read_constant(struct reader *reader, const struct json *json, const struct place *place,
                    double *constant);
@@ -69,14 +72,24 @@ bool read_word(struct reader *reader, const struct json *json, const char *what,
 
 /* defines.c: names, and expressions that use them. */
 
+/* Whether it is one name, with no operator or unit. */
+bool name_is_plain(const char *name);
+
 /* `json` may be NULL. The request's settings replace its members. */
 void defines_read(struct reader *reader, const struct json *json);
 
-/* Checks those that nothing used. */
+/* Warns of those that nothing used. They are not read, since only a use tells what one is. */
 void defines_finish(struct reader *reader);
 
 /* What a string stands for if it is a defined name, and otherwise `json` itself. */
 const struct json *defines_expand(struct reader *reader, const struct json *json);
+
+/* Likewise, but no name hides one of `words`, which ends with NULL. */
+const struct json *defines_expand_to(struct reader *reader, const struct json *json,
+                                     const char *const *words);
+
+/* As defines_expand(), without counting as a use of the name. */
+const struct json *defines_peek(const struct reader *reader, const struct json *json);
 
 const struct value *read_expression(struct reader *reader, const struct json *json,
                                     const struct place *place);
@@ -147,7 +160,7 @@ bool variant_read_settings(struct reader *reader, struct fields *fields, paramet
 bool read_source(struct reader *reader, const struct json *json, struct variants *variants);
 bool read_envelope(struct reader *reader, const struct json *json, struct variants *variants);
 
-/* Whether it can only be meant as a source, or as an envelope. */
+/* Whether it has the shape of a source, or of an envelope. */
 bool looks_like_source(const struct json *json);
 bool looks_like_envelope(const struct json *json);
 

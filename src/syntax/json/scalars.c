@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/utf8.h"
 #include "numeric/random.h"
 #include "syntax/json/reader.h"
 
@@ -49,6 +50,10 @@ bool expect_kind(const struct reader *reader, const struct json *json, enum json
 
 bool spend_items(struct reader *reader, const struct json *list)
 {
+    /* A named list repeats its errors at each use, and those are not worth the wait. */
+    if (reader->diagnostics->failures > 10 * (size_t)DIAGNOSTICS_KEPT) {
+        return false;
+    }
     reader->items += list->count;
     if (reader->depth >= LIMIT_VALUE_DEPTH) {
         reader->items = LIMIT_VALUE_NODES + 1; /* A list that holds its own name: read no more. */
@@ -113,20 +118,28 @@ bool read_flag(struct reader *reader, const struct json *json, bool *flag)
     return expect_kind(reader, json, JSON_BOOLEAN, "true or false, without quotes");
 }
 
+bool find_word(const char *const *words, const char *word, size_t *index)
+{
+    for (size_t i = 0; words != NULL && words[i] != NULL; i++) {
+        if (strcmp(words[i], word) == 0) {
+            *index = i;
+            return true;
+        }
+    }
+    return false;
+}
+
 bool read_word(struct reader *reader, const struct json *json, const char *what,
                const char *const *words, size_t *index)
 {
     if (json == NULL) {
         return true;
     }
-    json = defines_expand(reader, json);
-    struct suggestion suggestion = {.word = json->kind == JSON_STRING ? json->string : ""};
-    for (size_t i = 0; words[i] != NULL; i++) {
-        if (strcmp(words[i], suggestion.word) == 0) {
-            *index = i;
-            return true;
-        }
+    json = defines_expand_to(reader, json, words);
+    if (json->kind == JSON_STRING && find_word(words, json->string, index)) {
+        return true;
     }
+    struct suggestion suggestion = {.word = json->kind == JSON_STRING ? json->string : ""};
     for (size_t i = 0; words[i] != NULL; i++) {
         suggestion_offer(&suggestion, words[i]);
     }
@@ -147,6 +160,11 @@ bool read_label(struct reader *reader, const struct json *json, const char **lab
     if (json->kind != JSON_STRING || json->string[0] == '\0') {
         return diagnose_error(reader->diagnostics, json->where,
                               "this is no name; write one in quotes, such as \"rain\"");
+    }
+    if (strcmp(utf8_make_printable(arena_string(reader->arena, json->string, strlen(json->string))),
+               json->string) != 0) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "this name has a control character; use only printable ones");
     }
     *label = json->string;
     return true;

@@ -17,6 +17,7 @@ struct scanner {
     const struct text *text;
     struct diagnostics *diagnostics;
     char *at;
+    size_t items;
 };
 
 static bool scan_value(struct scanner *scanner, size_t depth);
@@ -251,6 +252,12 @@ static bool scan_value(struct scanner *scanner, size_t depth)
     if (!skip_blanks(scanner)) {
         return false;
     }
+    if (++scanner->items > LIMIT_JSON_ITEMS) {
+        return diagnose_error(scanner->diagnostics, place_of(scanner, scanner->at),
+                              "by here the score has more than the limit of %d numbers, strings "
+                              "and brackets; split it, or thin its curves",
+                              LIMIT_JSON_ITEMS);
+    }
     note_offset(scanner);
     const char first = *scanner->at;
     return (first == '"'                   ? scan_string(scanner)
@@ -263,7 +270,7 @@ bool json_scan(struct json_scan *scan, const struct text *text, struct diagnosti
 {
     *scan = (struct json_scan){.strict = memory_new(text->length + 1, 1)};
     memcpy(scan->strict, text->bytes, text->length);
-    struct scanner scanner = {scan, text, diagnostics, scan->strict};
+    struct scanner scanner = {scan, text, diagnostics, scan->strict, 0};
     return scan_value(&scanner, 0) &&
            (*scanner.at == '\0' ||
             fail(&scanner, scanner.at,

@@ -112,6 +112,13 @@ static void read_clouds(struct reader *reader, struct fields *fields)
         !expect_kind(reader, list, JSON_LIST, "a list of clouds, in square brackets")) {
         return;
     }
+    if (list->count > LIMIT_CLOUDS) {
+        diagnose_error(reader->diagnostics, list->item[LIMIT_CLOUDS].where,
+                       "this cloud passes the limit of %d; split the score, or write its grains as "
+                       "a list for --grains",
+                       LIMIT_CLOUDS);
+        return;
+    }
     for (size_t i = 0; i < list->count; i++) {
         read_cloud(reader, &list->item[i], i + 1);
     }

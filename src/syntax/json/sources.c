@@ -52,7 +52,8 @@ static bool read_channel(struct reader *reader, const struct json *json, bool ma
     if (json == NULL) {
         return true;
     }
-    const char *word = defines_expand(reader, json)->string;
+    const char *word =
+        defines_expand_to(reader, json, (const char *[]){"mix", "all", NULL})->string;
     if (word != NULL && (strcmp(word, "mix") == 0 || (may_keep_all && strcmp(word, "all") == 0))) {
         request->choice = strcmp(word, "mix") == 0 ? CHANNELS_MIXED : CHANNELS_ALL;
         return true;
@@ -287,9 +288,9 @@ bool looks_like_source(const struct json *json)
 {
     bool found = json_member(json, "type") != NULL;
     for (size_t i = 0; i < SOURCE_COUNT; i++) {
-        found |= json->kind == JSON_STRING ? strcmp(json->string, SOURCE_KINDS[i].name) == 0
-                                           : json_member(json, SOURCE_KINDS[i].name) != NULL;
+        found |= json->kind == JSON_STRING
+                     ? i < NAMED_SOURCES && strcmp(json->string, SOURCE_KINDS[i].name) == 0
+                     : json_member(json, SOURCE_KINDS[i].name) != NULL;
     }
-    const char *extension = json->kind == JSON_STRING ? path_extension(json->string) : "";
-    return found || (extension[0] == '.' && strchr("0123456789", extension[1]) == NULL);
+    return found;
 }

@@ -65,7 +65,7 @@ static bool check_directions(const struct reader *reader, const struct json *lis
 void read_layout(struct reader *reader, const struct json *json)
 {
     struct layout layout = {.kind = LAYOUT_SPEAKERS, .name = "speakers"};
-    json = defines_expand(reader, json);
+    json = defines_expand_to(reader, json, (const char *[]){"mono", "stereo", "quad", NULL});
     bool read = true;
     if (json->kind == JSON_STRING) {
         read = layout_from_name(&layout, json->string, json->where, reader->diagnostics);

@@ -34,7 +34,7 @@ struct location json_string_location(const struct json *string, bool *verbatim);
 /* "a number", "a list" and so on, for messages. */
 const char *json_describe(const struct json *json);
 
-enum { MOST_FIELDS = 64 };
+enum { MOST_FIELDS = 96 };
 
 /* Reads an object key by key, so that those left over can be reported. Start with
  * {.object = ...}. */

@@ -18,11 +18,25 @@ void variants_add(struct variants *variants, const struct variant *variant)
     variants->items[variants->count++] = *variant;
 }
 
+/* A name such as "noise" or "bell" keeps its own meaning, unless it is defined as another variant.
+ */
+static const struct json *expand_variant(struct reader *reader, const struct json *json,
+                                         const struct variants *variants)
+{
+    bool (*const looks_right)(const struct json *) =
+        variants->selector == PARAMETER_SOURCE ? looks_like_source : looks_like_envelope;
+    const struct json *defined = defines_peek(reader, json);
+    const struct json *items = json_member(defined, "choose");
+    items = items != NULL ? defines_peek(reader, items) : NULL;
+    defined = items != NULL && items->count > 0 ? defines_peek(reader, items->item) : defined;
+    return looks_right(json) && !looks_right(defined) ? json : defines_expand(reader, json);
+}
+
 static const struct value *read_variant(struct reader *reader, const struct json *json,
                                         const struct place *place, void *context)
 {
     struct variants *variants = context;
-    json = defines_expand(reader, json);
+    json = expand_variant(reader, json, variants);
     if (json_member(json, "choose") == NULL) {
         if (!variants->read_one(reader, json, variants)) {
             return NULL;
