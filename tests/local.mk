@@ -5,7 +5,8 @@ if HAVE_CHECK
 check_LIBRARIES = tests/libsupport.a
 tests_libsupport_a_SOURCES = \
 	tests/support/harness.c tests/support/harness.h \
-	tests/support/lists.c tests/support/lists.h
+	tests/support/lists.c tests/support/lists.h \
+	tests/support/statistics.c tests/support/statistics.h
 tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
 
@@ -14,7 +15,9 @@ check_PROGRAMS = \
 	tests/meter_test \
 	tests/numeric_test \
 	tests/schema_test \
-	tests/sound_test
+	tests/sound_test \
+	tests/timing_test \
+	tests/values_test
 TESTS = $(check_PROGRAMS)
 else
 check-local:
