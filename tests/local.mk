@@ -11,7 +11,10 @@ tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 	-DPROJECT_FOLDER='"$(abs_srcdir)"' -DBUILD_FOLDER='"$(abs_builddir)"'
 
 check_PROGRAMS = \
+	tests/base_test \
+	tests/command_test \
 	tests/compare_test \
+	tests/list_test \
 	tests/meter_test \
 	tests/numeric_test \
 	tests/schema_test \

@@ -214,8 +214,8 @@ bool csv_next(struct csv *csv)
         }
         const bool extra = csv->count > csv->columns;
         diagnose_error(csv->diagnostics, csv->cell[extra ? csv->columns : csv->count - 1].where,
-                       "this row has %zu cells and the header has %zu; %s", csv->count,
-                       csv->columns,
+                       "this row has %zu cell%s and the header has %zu; %s", csv->count,
+                       csv->count == 1 ? "" : "s", csv->columns,
                        extra && csv->delimiter == ','
                            ? "write decimals with a point, and quote any text that has a comma"
                            : "give it one for each column");
