@@ -26,6 +26,8 @@ include src/score/local.mk
 include src/syntax/local.mk
 include src/syntax/json/local.mk
 include src/schedule/local.mk
+include src/dsp/local.mk
+include src/render/local.mk
 include src/sound/local.mk
 include src/plot/local.mk
 include src/cli/local.mk

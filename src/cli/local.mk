@@ -8,5 +8,7 @@ libgranum_a_SOURCES += \
 	src/cli/depfile.c src/cli/depfile.h \
 	src/cli/messages.c src/cli/messages.h \
 	src/cli/options.c src/cli/options.h \
+	src/cli/perform.c src/cli/perform.h \
 	src/cli/piece.c src/cli/piece.h \
-	src/cli/plot.c
+	src/cli/plot.c \
+	src/cli/render.c

@@ -17,6 +17,7 @@ static const struct {
     int (*run)(int argc, char **argv);
     const char *summary;
 } COMMANDS[] = {
+    {"render", command_render, "Render a score to a sound file"},
     {"compile", command_compile, "Write a score's grains as CSV"},
     {"check", command_check, "Validate scores, and say what each would give"},
     {"plot", command_plot, "Draw a score as PNG, SVG or PDF"},

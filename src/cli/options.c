@@ -130,10 +130,21 @@ const struct argp SCORE_OPTIONS = {
         },
     .parser = parse_score_option};
 
+static enum vector_level vector_cap(const struct argp_state *state)
+{
+    const char *cap = getenv("GRANUM_CPU");
+    return cap != NULL && *cap != '\0'
+               ? (enum vector_level)option_word(state, "GRANUM_CPU", cap, VECTOR_LEVEL_NAMES)
+               : VECTOR_AVX512;
+}
+
 static error_t parse_sound_option(int key, char *argument, struct argp_state *state)
 {
     struct options *options = state->input;
     switch (key) {
+    case ARGP_KEY_END:
+        options->kernels = kernels_for(vector_cap(state));
+        return 0;
     case KEY_ENCODING:
         options->encoding =
             (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);

@@ -4,6 +4,7 @@
 
 #include <argp.h>
 
+#include "dsp/kernels.h"
 #include "numeric/encoding.h"
 #include "syntax/request.h"
 
@@ -21,6 +22,7 @@ struct options {
     enum encoding encoding;
     bool has_encoding;
     size_t threads;
+    const struct kernels *kernels; /* For commands with SOUND_OPTIONS. */
     bool strict;
     bool quiet;
     bool json;

@@ -45,13 +45,3 @@ bool grain_stream_each(const struct grain_stream *stream,
     }
     return true;
 }
-
-bool control_fill(const struct control *control, size_t thread, int64_t first_frame, size_t count,
-                  float *values)
-{
-    if (control->fill == NULL) {
-        values[0] = control->constant;
-        return false;
-    }
-    return control->fill(control->context, thread, first_frame, count, values);
-}

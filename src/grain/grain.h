@@ -55,24 +55,4 @@ void grain_stream_close(struct grain_stream *stream);
 bool grain_stream_each(const struct grain_stream *stream,
                        bool (*visit)(void *context, const struct grain *grain), void *context);
 
-/* Something that varies from frame to frame: the mix's gain, or a delay line's feedback. With no
- * `fill`, it is `constant`. */
-struct control {
-    /* Writes `count` frames and returns true, or only values[0] and false if all are the same.
-     * Threads may call it at once, each with a `thread` number of its own. */
-    bool (*fill)(void *context, size_t thread, int64_t first_frame, size_t count, float *values);
-    void *context;
-    float constant;
-};
-
-bool control_fill(const struct control *control, size_t thread, int64_t first_frame, size_t count,
-                  float *values);
-
-/* What drives one of the score's delay lines. */
-struct line_drive {
-    size_t source;
-    struct control feedback;
-    struct control freeze;
-};
-
 #endif

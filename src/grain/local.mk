@@ -1,4 +1,5 @@
 libgranum_a_SOURCES += \
+	src/grain/bus.h \
 	src/grain/envelope.c src/grain/envelope.h \
 	src/grain/grain.c src/grain/grain.h \
 	src/grain/layout.c src/grain/layout.h \

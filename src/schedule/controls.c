@@ -101,6 +101,7 @@ void controls_init(struct controls *controls, const struct score *score, uint64_
         const struct cloud *cloud = &score->clouds[line->cloud];
         struct line_drive *drive = &controls->lines[i];
         drive->source = line->source;
+        drive->until_seconds = cloud->start_seconds + cloud->length_seconds;
         drive->feedback = make_control(controls, PARAMETER_FEEDBACK, line->feedback, cloud, seed);
         drive->freeze = make_control(controls, PARAMETER_FREEZE, line->freeze, cloud, seed);
     }

@@ -3,7 +3,7 @@
 #ifndef GRANUM_SCHEDULE_CONTROLS_H
 #define GRANUM_SCHEDULE_CONTROLS_H
 
-#include "grain/grain.h"
+#include "grain/bus.h"
 #include "score/score.h"
 
 struct controls {

@@ -68,6 +68,13 @@ static bool review_tap(const struct review *review, const struct grain *grain,
                               grain->onset_seconds, delay, source->line_seconds);
     }
     const double speed = top_speed(grain);
+    if (speed > LIMIT_SPEED) {
+        return diagnose_error(
+            review->diagnostics, place_of(review, grain, PARAMETER_GLISSANDO),
+            "at %g s, a grain reaches %g times the line's speed, and the limit is %d; "
+            "lower \"speed\" or \"glissando\"",
+            grain->onset_seconds, speed, LIMIT_SPEED);
+    }
     const double needed =
         value[PARAMETER_DURATION] * (value[PARAMETER_SPEED] < 0 ? 1 + speed : greater(speed, 1));
     return needed <= source->line_seconds ||
@@ -118,10 +125,9 @@ static bool review_grain(const struct review *review, const struct grain *grain)
                   "use a larger layout",
                   score->layout.channels);
     }
-    return source->kind == SOURCE_FILE ? review_reading(review, grain, source)
-           : source->kind == SOURCE_LINE
-               ? review_reading(review, grain, source) && review_tap(review, grain, source)
-               : true;
+    return source->kind == SOURCE_FILE   ? review_reading(review, grain, source)
+           : source->kind == SOURCE_LINE ? review_tap(review, grain, source)
+                                         : true;
 }
 
 static bool read_reviewed(void *context, double before_seconds, struct grain *grains,

@@ -9,6 +9,7 @@
 
 #include "base/arena.h"
 #include "base/names.h"
+#include "grain/bus.h"
 #include "grain/envelope.h"
 #include "grain/layout.h"
 #include "grain/parameter.h"
@@ -45,12 +46,6 @@ struct line_controls {
     size_t cloud;
     const struct value *feedback;
     const struct value *freeze;
-};
-
-struct limiter_settings {
-    double ceiling; /* 0 for no limiter. */
-    double lookahead_seconds;
-    double release_seconds;
 };
 
 struct score {

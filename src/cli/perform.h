@@ -1,0 +1,34 @@
+/* The last part of the shared pipeline: from a piece and a seed to blocks of sound. */
+#ifndef GRANUM_CLI_PERFORM_H
+#define GRANUM_CLI_PERFORM_H
+
+#include "cli/piece.h"
+#include "render/encoder.h"
+
+struct performance {
+    const struct piece *piece;
+    uint64_t seed;
+    int64_t whole_frames; /* From piece_format(): the gain's curve runs over them. */
+    int64_t first_frame;
+    int64_t end_frame;
+    const bool *heard; /* For each cloud, or NULL for all. */
+    bool unlimited;    /* Leaves out the score's limiter. */
+    const struct kernels *kernels;
+    size_t threads;
+    struct sink sink;
+
+    /* Set by perform(). */
+    uint64_t grains; /* That start within the range. */
+    bool fed_back;   /* A delay line's feedback made it start from the beginning. */
+};
+
+/* Returns false if it added an error, or the sink failed. The sink may add to the same diagnostics.
+ * Several performances of one piece may run at once. */
+bool perform(struct performance *performance, struct diagnostics *diagnostics);
+
+/* Says what an encoder found: an error for a sound that overflowed, and a warning for one that
+ * passes full scale or is silent. */
+void perform_judge_level(const struct encoder *encoder, int rate_hz,
+                         struct diagnostics *diagnostics);
+
+#endif

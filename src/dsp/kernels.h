@@ -1,0 +1,167 @@
+/* The inner loops, as one typed table for each vector level.
+ *
+ * Every level gives the same bits: lanes hold consecutive frames, and each lane does the same
+ * operations in the same order at any width. Kernels work on whole groups of frames, at any
+ * alignment. They allocate nothing and keep no state. */
+#ifndef GRANUM_DSP_KERNELS_H
+#define GRANUM_DSP_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "grain/source.h"
+
+enum {
+    GROUP = 16,
+    CHUNK = 1024, /* Running sums start afresh at each multiple of this in the file. */
+    MOST_FRAMES = CHUNK + 4 * GROUP, /* In one call of sinusoid(). */
+    READ_REACH = 40, /* Readers may touch this many samples on either side of a position. */
+    FIR_TAPS = 2 * GROUP,
+    RESAMPLE_GROUPS = 8, /* resample() makes a multiple of this many groups. */
+};
+
+/* Phases have 2^32 to the turn. */
+struct sinusoid {
+    uint32_t phase;
+    uint32_t frame_step;
+    uint32_t group_step;
+    float level;
+    float bias;
+    /* The level is multiplied by 2^(fade_start + fade_step (offset + frame)). */
+    float fade_start;
+    float fade_step;
+    float offset;
+    bool adds; /* To what is there. */
+};
+
+/* A steady walk through samples. Positions have 32 bits after the point. */
+struct stride {
+    uint64_t position;
+    uint64_t step;
+    uint32_t period; /* 0 for none. Otherwise the position and the step are less than this. */
+};
+
+/* A walk whose speed grows by the same factor in each frame. */
+struct glide {
+    double position;
+    double speed;
+    double growth;      /* Of the speed, over a group. */
+    double advance;     /* Over a group, at a speed of 1. */
+    float lane[GROUP];  /* The advance to each frame of a group. */
+    size_t skip_groups; /* Before the first that is written. */
+    uint32_t period;
+};
+
+/* Where each frame reads. With the whole part dropped, it is a phase. */
+struct positions {
+    int32_t *whole;
+    uint32_t *fraction;
+};
+
+/* base + size f(start + step (offset + frame)), where the kernel decides f. */
+struct sweep {
+    float offset;
+    float start;
+    float step;
+    float base;
+    float size;
+};
+
+enum sweep_kind {
+    SWEEP_LINE,     /* x */
+    SWEEP_SQUARE,   /* x^2 */
+    SWEEP_RISE,     /* 2^x - 1 */
+    SWEEP_DECAY,    /* 2^x */
+    SWEEP_GAUSSIAN, /* 2^(-x^2) - 1 */
+    SWEEP_FLOOR,    /* floor(x) */
+    SWEEP_KINDS
+};
+
+/* A weight that is the lesser of two lines, held between 0 and 1, times a gain. */
+struct fade {
+    float offset;
+    float start[2];
+    float step[2];
+    float gain;
+};
+
+/* The sum over k below `harmonics` of chroma^k cos((k + 1) phase), times a gain. */
+struct pulse {
+    uint32_t harmonics;
+    float chroma_rest; /* 1 - chroma */
+    float last;        /* chroma^harmonics */
+    float last_rest;
+    float gain;
+};
+
+/* A two-pole filter's response over one group. */
+struct two_pole {
+    float impulse[2 * GROUP];   /* GROUP zeros, then the output after an impulse. */
+    float from_state[2][GROUP]; /* The output after each unit state. */
+    float to_state[GROUP][4];   /* The state at the end, after an impulse in each frame. */
+    double carry[2][2];         /* The state at the end, after each unit state. */
+};
+
+/* Makes each group of outputs from the next `stride` inputs and those around them. */
+struct resampler {
+    const float *taps; /* For each input, its weight in each of the GROUP outputs. */
+    size_t inputs;
+    size_t stride;
+};
+
+/* A share of a grain for one channel. */
+struct route {
+    size_t channel;
+    float gain;
+};
+
+struct kernels {
+    void (*sinusoid)(float *out, size_t frames, const struct sinusoid *sinusoid);
+    /* The sine of each phase plus `depth` x the modulator, in turns. The modulator may be NULL. */
+    void (*sine)(float *out, size_t frames, const uint32_t *phase, const float *modulator,
+                 float depth);
+    void (*pulse)(float *out, size_t frames, const uint32_t *phase, const struct pulse *pulse);
+    /* Uniform from -1 to 1: a hash of the key and each frame's number. */
+    void (*noise)(float *out, size_t frames, uint64_t key, uint32_t first);
+
+    void (*stride)(struct positions out, size_t frames, const struct stride *stride);
+    void (*glide)(struct positions out, size_t frames, const struct glide *glide);
+    void (*confine)(int32_t *whole, size_t frames, int32_t lowest, int32_t highest);
+    /* Reads at each position less `origin`. QUALITY_SINC needs samples made by dsp/band.h. */
+    void (*read[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
+                                   struct positions at, int32_t origin);
+    void (*resample)(float *out, size_t groups, const float *in, const struct resampler *resampler);
+
+    void (*sweep[SWEEP_KINDS])(float *out, size_t frames, const struct sweep *sweep);
+    /* In the first group, frames before `first` become those of `before`. In the last, frames from
+     * `end` on become 0. */
+    void (*trim)(float *out, size_t frames, const float *before, int32_t first, int32_t end);
+
+    void (*filter)(float *sound, size_t frames, const struct two_pole *filter, double state[2]);
+    /* Adds the sum over k of taps[k] in[frame + k]. */
+    void (*convolve)(float *out, size_t frames, const float *in, const float taps[FIR_TAPS]);
+
+    /* Multiplies by bias + gain x factor, or by the gain alone if `factor` is NULL. */
+    void (*scale)(float *sound, size_t frames, const float *factor, float gain, float bias);
+    void (*blend)(float *out, size_t frames, const float *in, const struct fade *fade);
+    /* Adds sound x envelope x gain to each route's channel; channels are `stride` floats apart. */
+    void (*mix)(float *out, size_t stride, size_t frames, const float *sound, const float *envelope,
+                const struct route *routes, size_t route_count);
+
+    /* The largest magnitude, or one that is not finite. It takes any number of frames. */
+    float (*peak)(const float *sound, size_t frames);
+    /* Rounds sound x scale + dither, within the range of -scale to below scale. */
+    void (*quantize)(int32_t *out, size_t frames, const float *sound, const float *dither,
+                     float scale);
+};
+
+enum vector_level { VECTOR_C, VECTOR_AVX2, VECTOR_AVX512 };
+
+/* Their names, then NULL. */
+extern const char *const VECTOR_LEVEL_NAMES[];
+
+/* The widest kernels that this CPU runs, up to `cap`. */
+const struct kernels *kernels_for(enum vector_level cap);
+
+#endif

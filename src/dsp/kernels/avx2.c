@@ -1,0 +1,50 @@
+/* The kernels for AVX2. */
+#include "dsp/kernels/levels.h"
+
+#ifdef __x86_64__
+#define LANES 8
+#define TARGET __attribute__((target("avx2")))
+#define TABLE KERNELS_AVX2
+#include "dsp/kernels/pairs.h"
+
+INLINE floats lesser_of(floats a, floats b)
+{
+    return _mm256_min_ps(a, b);
+}
+
+INLINE floats greater_of(floats a, floats b)
+{
+    return _mm256_max_ps(a, b);
+}
+
+INLINE floats pick(const float *window, ints index)
+{
+    return _mm256_blendv_ps(_mm256_permutevar8x32_ps(load(window), (__m256i)index),
+                            _mm256_permutevar8x32_ps(load(window + LANES), (__m256i)index),
+                            (floats)((words)index << 28));
+}
+
+/* Up to a speed of 2, all lanes fall within two vectors, and permutes pick them out. */
+INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
+                  floats *tap)
+{
+    const int32_t base = whole[0] < whole[LANES - 1] ? whole[0] : whole[LANES - 1];
+    const ints index = (ints)load_words(whole) - base;
+    if (_mm256_testz_si256((__m256i)(index | (index + 1)), _mm256_set1_epi32(-2 * LANES))) {
+        UNROLL
+        for (size_t k = 0; k < taps; k++) {
+            tap[k] = pick(samples + (base - origin) + k / 2 * 2, index + (int32_t)(k % 2));
+        }
+        return;
+    }
+    UNROLL
+    for (size_t k = 0; k < taps; k += 2) {
+        const __m256 some = load_four_pairs(samples + k, whole, -(int64_t)origin);
+        const __m256 others = load_four_pairs(samples + k, whole + 2, -(int64_t)origin);
+        tap[k] = _mm256_shuffle_ps(some, others, FIRST_OF_PAIRS);
+        tap[k + 1] = _mm256_shuffle_ps(some, others, SECOND_OF_PAIRS);
+    }
+}
+
+#include "dsp/kernels/table.h"
+#endif

@@ -1,0 +1,51 @@
+/* The kernels for AVX-512. */
+#include "dsp/kernels/levels.h"
+
+#ifdef __x86_64__
+#define LANES 16
+#define TARGET __attribute__((target("avx512f,avx512dq")))
+#define TABLE KERNELS_AVX512
+#include "dsp/kernels/pairs.h"
+
+INLINE floats lesser_of(floats a, floats b)
+{
+    return _mm512_min_ps(a, b);
+}
+
+INLINE floats greater_of(floats a, floats b)
+{
+    return _mm512_max_ps(a, b);
+}
+
+INLINE __m512 load_eight_pairs(const float *samples, const int32_t *whole, int64_t shift)
+{
+    return _mm512_insertf32x8(_mm512_castps256_ps512(load_four_pairs(samples, whole, shift)),
+                              load_four_pairs(samples, whole + LANES / 2, shift), 1);
+}
+
+/* Up to a speed of 2, all lanes fall within two vectors, and a permute picks them out. */
+INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
+                  floats *tap)
+{
+    const int32_t base = whole[0] < whole[LANES - 1] ? whole[0] : whole[LANES - 1];
+    const ints index = (ints)load_words(whole) - base;
+    if (_mm512_cmpgt_epu32_mask((__m512i)index, _mm512_set1_epi32(2 * LANES - 2)) == 0) {
+        UNROLL
+        for (size_t k = 0; k < taps; k++) {
+            const float *window = samples + (base - origin) + k / 2 * 2;
+            tap[k] = _mm512_permutex2var_ps(load(window), (__m512i)(index + (int32_t)(k % 2)),
+                                            load(window + LANES));
+        }
+        return;
+    }
+    UNROLL
+    for (size_t k = 0; k < taps; k += 2) {
+        const __m512 some = load_eight_pairs(samples + k, whole, -(int64_t)origin);
+        const __m512 others = load_eight_pairs(samples + k, whole + 2, -(int64_t)origin);
+        tap[k] = _mm512_shuffle_ps(some, others, FIRST_OF_PAIRS);
+        tap[k + 1] = _mm512_shuffle_ps(some, others, SECOND_OF_PAIRS);
+    }
+}
+
+#include "dsp/kernels/table.h"
+#endif

@@ -1,0 +1,33 @@
+/* The kernels for any CPU: four lanes, which the compiler gives to SSE2 or NEON. */
+#include "dsp/kernels/levels.h"
+
+#define LANES 4
+#define TARGET
+#define TABLE KERNELS_C
+#include "dsp/kernels/vector.h"
+
+INLINE floats lesser_of(floats a, floats b)
+{
+    return choose(a < b, a, b);
+}
+
+INLINE floats greater_of(floats a, floats b)
+{
+    return choose(a > b, a, b);
+}
+
+INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
+                  floats *tap)
+{
+    const float *at[LANES];
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++) {
+        at[lane] = samples + (whole[lane] - origin);
+    }
+    UNROLL
+    for (size_t k = 0; k < taps; k++) {
+        tap[k] = (floats){at[0][k], at[1][k], at[2][k], at[3][k]};
+    }
+}
+
+#include "dsp/kernels/table.h"

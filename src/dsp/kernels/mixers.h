@@ -1,0 +1,91 @@
+/* Kernels that scale, sum, measure and round sound. */
+#ifndef GRANUM_DSP_KERNELS_MIXERS_H
+#define GRANUM_DSP_KERNELS_MIXERS_H
+
+#include "dsp/kernels/vector.h"
+
+KERNEL void scale_kernel(float *sound, size_t frames, const float *factor, float gain, float bias)
+{
+    for (size_t i = 0; i < frames; i += LANES) {
+        store(sound + i,
+              load(sound + i) * (factor != NULL ? bias + gain * load(factor + i) : splat(gain)));
+    }
+}
+
+KERNEL void blend_kernel(float *out, size_t frames, const float *in, const struct fade *weights)
+{
+    const struct fade fade = *weights;
+    floats frame = to_floats(lane_numbers()) + fade.offset;
+    for (size_t i = 0; i < frames; i += LANES, frame += (float)LANES) {
+        const floats weight =
+            lesser_of(fade.start[0] + fade.step[0] * frame, fade.start[1] + fade.step[1] * frame);
+        store(out + i, load(out + i) + load(in + i) * (within(weight, 0, 1) * fade.gain));
+    }
+}
+
+INLINE void mix_routes(float *out, size_t stride, size_t frames, const float *sound,
+                       const float *envelope, const struct route *routes, size_t count)
+{
+    float *channel[4];
+    float gain[4];
+    UNROLL
+    for (size_t r = 0; r < count; r++) {
+        channel[r] = out + routes[r].channel * stride;
+        gain[r] = routes[r].gain;
+    }
+    for (size_t i = 0; i < frames; i += LANES) {
+        const floats shaped = load(sound + i) * load(envelope + i);
+        UNROLL
+        for (size_t r = 0; r < count; r++) {
+            store(channel[r] + i, load(channel[r] + i) + shaped * gain[r]);
+        }
+    }
+}
+
+KERNEL void mix_kernel(float *out, size_t stride, size_t frames, const float *sound,
+                       const float *envelope, const struct route *routes, size_t route_count)
+{
+    for (; route_count >= 4; route_count -= 4, routes += 4) {
+        mix_routes(out, stride, frames, sound, envelope, routes, 4);
+    }
+    if (route_count >= 2) {
+        mix_routes(out, stride, frames, sound, envelope, routes, 2);
+    }
+    if (route_count % 2 == 1) {
+        mix_routes(out, stride, frames, sound, envelope, routes + route_count - 1, 1);
+    }
+}
+
+/* As integers, magnitudes keep their order, and NaN comes above infinity. */
+KERNEL float peak_kernel(const float *sound, size_t frames)
+{
+    ints most = {0};
+    for (size_t i = 0; i < frames; i += LANES) {
+        const ints inside = lane_numbers() + (int32_t)i < (int32_t)frames;
+        const ints size = (ints)load_words(sound + i) & INT32_MAX & inside;
+        most = choose_ints(size > most, size, most);
+    }
+    int32_t bits = 0;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        bits = most[lane] > bits ? most[lane] : bits;
+    }
+    float peak = 0;
+    memcpy(&peak, &bits, sizeof peak);
+    return peak;
+}
+
+/* Adding 2^23 rounds a smaller float to a whole number, and a larger one is whole already. */
+KERNEL void quantize_kernel(int32_t *out, size_t frames, const float *sound, const float *dither,
+                            float scale)
+{
+    const float top = scale > 0x1p24F ? scale * (1 - 0x1p-24F) : scale - 1;
+    for (size_t i = 0; i < frames; i += LANES) {
+        floats x = load(sound + i) * scale;
+        x = within(dither != NULL ? x + load(dither + i) : x, -scale, top);
+        const floats shift = (floats)(((ints)x & INT32_MIN) | (ints)splat(0x1p23F));
+        const ints small = (floats)((ints)x & INT32_MAX) < 0x1p23F;
+        store_words(out + i, (words)to_ints(choose(small, (x + shift) - shift, x)));
+    }
+}
+
+#endif

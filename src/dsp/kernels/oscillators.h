@@ -1,0 +1,116 @@
+/* Kernels that make sound from nothing but numbers. */
+#ifndef GRANUM_DSP_KERNELS_OSCILLATORS_H
+#define GRANUM_DSP_KERNELS_OSCILLATORS_H
+
+#include "dsp/kernels/vector.h"
+
+/* A sinusoid's sine and cosine at the start of each group, and over the frames of one group. */
+struct rotation {
+    floats lane_sine[PARTS];
+    floats lane_cosine[PARTS];
+    float sine[MOST_FRAMES / GROUP + GROUP];
+    float cosine[MOST_FRAMES / GROUP + GROUP];
+};
+
+INLINE void rotation_init(struct rotation *rotation, size_t frames, const struct sinusoid *sinusoid)
+{
+    const bool fades = sinusoid->fade_step != 0;
+    for (size_t g = 0; g * GROUP < frames; g += LANES) {
+        const ints group = lane_numbers() + (int32_t)g;
+        const words phase = sinusoid->phase + (words)group * sinusoid->group_step;
+        floats level = splat(sinusoid->level);
+        if (fades) {
+            const floats frame = to_floats(group) * (float)GROUP + sinusoid->offset;
+            level *= power_of_two(sinusoid->fade_start + frame * sinusoid->fade_step, 0);
+        }
+        store(rotation->sine + g, sine_of(phase) * level);
+        store(rotation->cosine + g, cosine_of(phase) * level);
+    }
+    UNROLL
+    for (size_t part = 0; part < PARTS; part++) {
+        const ints lane = lane_numbers() + (int32_t)part * LANES;
+        const words phase = (words)lane * sinusoid->frame_step;
+        rotation->lane_sine[part] = sine_of(phase);
+        rotation->lane_cosine[part] = cosine_of(phase);
+        if (fades) {
+            const floats level = power_of_two(to_floats(lane) * sinusoid->fade_step, 0);
+            rotation->lane_sine[part] *= level;
+            rotation->lane_cosine[part] *= level;
+        }
+    }
+}
+
+/* sin(a + b) = sin a cos b + cos a sin b: three operations a frame, and no error builds up. */
+INLINE floats rotation_at(const struct rotation *rotation, size_t group, size_t part)
+{
+    return rotation->sine[group] * rotation->lane_cosine[part] +
+           rotation->cosine[group] * rotation->lane_sine[part];
+}
+
+KERNEL void sinusoid_kernel(float *out, size_t frames, const struct sinusoid *sinusoid)
+{
+    struct rotation rotation;
+    rotation_init(&rotation, frames, sinusoid);
+    const floats bias = splat(sinusoid->bias);
+    const bool adds = sinusoid->adds;
+    for (size_t g = 0; g * GROUP < frames; g++) {
+        UNROLL
+        for (size_t part = 0; part < PARTS; part++, out += LANES) {
+            store(out, (adds ? load(out) : bias) + rotation_at(&rotation, g, part));
+        }
+    }
+}
+
+KERNEL void sine_kernel(float *out, size_t frames, const uint32_t *phase, const float *modulator,
+                        float depth)
+{
+    for (size_t i = 0; i < frames; i += LANES) {
+        words angle = load_words(phase + i);
+        if (modulator != NULL) {
+            const floats turns = load(modulator + i) * depth;
+            angle += (words)to_ints(within(turns - nearest(turns), -1, 1) * 0x1p30F) << 2;
+        }
+        store(out + i, sine_of(angle));
+    }
+}
+
+/* 1 - size e^(i phase), from half the angle, so that it stays accurate as it nears zero. */
+INLINE void one_less_phasor(words phase, float size, float rest, floats *re, floats *im)
+{
+    const ints half = (ints)phase >> 1;
+    const floats sine = sine_near_zero(half);
+    *re = rest + (2 * size) * sine * sine;
+    *im = (-2 * size) * sine * cosine_of((words)half);
+}
+
+/* The geometric series: Re((1 - (a z)^N) / (1/z - a)), with z = e^(i phase). */
+KERNEL void pulse_kernel(float *out, size_t frames, const uint32_t *phase,
+                         const struct pulse *shape)
+{
+    const struct pulse pulse = *shape;
+    for (size_t i = 0; i < frames; i += LANES) {
+        const words angle = (load_words(phase + i) & ~1U) | 2; /* Even, and never 0. */
+        floats top_re;
+        floats top_im;
+        floats bottom_re;
+        floats bottom_im;
+        one_less_phasor(angle * pulse.harmonics, pulse.last, pulse.last_rest, &top_re, &top_im);
+        one_less_phasor(angle, 1, 0, &bottom_re, &bottom_im);
+        bottom_re = pulse.chroma_rest - bottom_re;
+        store(out + i, pulse.gain * (top_re * bottom_re + top_im * bottom_im) /
+                           (bottom_re * bottom_re + bottom_im * bottom_im));
+    }
+}
+
+KERNEL void noise_kernel(float *out, size_t frames, uint64_t key, uint32_t first)
+{
+    words count = ((words)lane_numbers() + first) * 0x9E3779B1U + (uint32_t)key;
+    for (size_t i = 0; i < frames; i += LANES, count += LANES * 0x9E3779B1U) {
+        words bits = (count ^ count >> 16) * 0x7FEB352DU;
+        bits = (bits ^ bits >> 15 ^ (uint32_t)(key >> 32)) * 0x846CA68BU;
+        bits = (bits ^ bits >> 16) * 0x2C1B3C6DU;
+        store(out + i, to_floats((ints)bits) * 0x1p-31F);
+    }
+}
+
+#endif

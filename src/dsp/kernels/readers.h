@@ -1,0 +1,175 @@
+/* Kernels that walk through samples and read between them. */
+#ifndef GRANUM_DSP_KERNELS_READERS_H
+#define GRANUM_DSP_KERNELS_READERS_H
+
+#include "dsp/kernels/vector.h"
+#include "numeric/portable.h"
+
+INLINE uint64_t add_around(uint64_t a, uint64_t b, uint64_t period)
+{
+    return a + b >= period ? a + b - period : a + b;
+}
+
+/* Sums of integers are exact, so the width does not matter. */
+KERNEL void stride_kernel(struct positions out, size_t frames, const struct stride *stride)
+{
+    const uint32_t period = stride->period;
+    uint32_t lane_whole[LANES];
+    uint32_t lane_fraction[LANES];
+    uint64_t leap = 0;
+    UNROLL
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const uint64_t position = add_around(stride->position, leap, (uint64_t)period << 32);
+        lane_whole[lane] = (uint32_t)(position >> 32);
+        lane_fraction[lane] = (uint32_t)position;
+        leap = add_around(leap, stride->step, (uint64_t)period << 32);
+    }
+    words whole = load_words(lane_whole);
+    words fraction = load_words(lane_fraction);
+    for (size_t i = 0; i < frames; i += LANES) {
+        store_words(out.whole + i, whole);
+        store_words(out.fraction + i, fraction);
+        fraction += (uint32_t)leap;
+        whole += (uint32_t)(leap >> 32) - (words)(fraction < (uint32_t)leap);
+        if (period != 0) {
+            whole -= (words)((ints)whole >= (int32_t)period) & period;
+        }
+    }
+}
+
+/* Writes base + offset, where the offsets are small enough to keep their precision as floats. */
+INLINE void place_lanes(struct positions out, size_t i, uint32_t base, floats offset,
+                        uint32_t period)
+{
+    if (period != 0) {
+        offset -= nearest(offset * (1 / (float)period)) * (float)period;
+    }
+    offset = within(offset, -0x1p21F, 0x1p21F);
+    const floats rounded = nearest(offset);
+    const ints rest = to_ints((offset - rounded) * 0x1p30F);
+    words whole = base + (words)(to_ints(rounded) + (rest >> 31));
+    if (period != 0) {
+        whole += (words)((ints)whole >> 31) & period;
+        whole += (words)((ints)whole >> 31) & period;
+        whole -= (words)((ints)whole >= (int32_t)period) & period;
+    }
+    store_words(out.whole + i, whole);
+    store_words(out.fraction + i, (words)rest << 2);
+}
+
+KERNEL void glide_kernel(struct positions out, size_t frames, const struct glide *walk)
+{
+    const struct glide glide = *walk;
+    const double per_period = glide.period != 0 ? 1.0 / glide.period : 0;
+    double position = glide.position;
+    double speed = glide.speed;
+    for (size_t g = 0; g < glide.skip_groups; g++) {
+        position += speed * glide.advance;
+        speed *= glide.growth;
+    }
+    for (size_t i = 0; i < frames; i += GROUP) {
+        const double near = position - nearest_whole(position * per_period) * glide.period;
+        const double base = nearest_whole(near);
+        UNROLL
+        for (size_t part = 0; part < PARTS; part++) {
+            place_lanes(out, i + part * LANES, (uint32_t)(int64_t)base,
+                        (float)(near - base) + (float)speed * load(glide.lane + part * LANES),
+                        glide.period);
+        }
+        position += speed * glide.advance;
+        speed *= glide.growth;
+    }
+}
+
+KERNEL void confine_kernel(int32_t *whole, size_t frames, int32_t lowest, int32_t highest)
+{
+    for (size_t i = 0; i < frames; i += LANES) {
+        ints index = (ints)load_words(whole + i);
+        index = choose_ints(index < lowest, lowest + (ints){0}, index);
+        store_words(whole + i, (words)choose_ints(index > highest, highest + (ints){0}, index));
+    }
+}
+
+INLINE floats share_at(const uint32_t *fraction)
+{
+    return to_floats((ints)(load_words(fraction) >> 1)) * 0x1p-31F;
+}
+
+KERNEL void linear_kernel(float *out, size_t frames, const float *samples, struct positions at,
+                          int32_t origin)
+{
+    for (size_t i = 0; i < frames; i += LANES) {
+        floats x[MOST_TAPS];
+        fetch(samples, at.whole + i, origin, 2, x);
+        store(out + i, x[0] + (x[1] - x[0]) * share_at(at.fraction + i));
+    }
+}
+
+/* The Catmull-Rom spline. */
+KERNEL void cubic_kernel(float *out, size_t frames, const float *samples, struct positions at,
+                         int32_t origin)
+{
+    for (size_t i = 0; i < frames; i += LANES) {
+        floats x[MOST_TAPS];
+        fetch(samples - 1, at.whole + i, origin, 4, x);
+        const floats t = share_at(at.fraction + i);
+        const floats slope = (x[2] - x[0]) * 0.5F;
+        const floats fall = x[1] - x[2];
+        const floats bow = slope + fall;
+        const floats twist = bow + fall + (x[3] - x[1]) * 0.5F;
+        store(out + i, ((twist * t - (bow + twist)) * t + slope) * t + x[1]);
+    }
+}
+
+/* Six taps, each a quintic in the distance from the middle, fitted so that below a quarter of the
+ * sample rate every image is 104 dB down. The fit lets the level droop; dsp/band.c undoes that. */
+KERNEL void sinc_kernel(float *out, size_t frames, const float *samples, struct positions at,
+                        int32_t origin)
+{
+    static const float weight[MOST_TAPS][3] = {{0.397610213F, 0.0992515812F, 0.00313578704F},
+                                               {0.261414357F, 0.218794401F, 0.0164718109F},
+                                               {-0.181963978F, 0.147718076F, 0.0343598654F},
+                                               {-0.144478182F, -0.0108145686F, 0.0353497773F},
+                                               {0.0361115656F, -0.053014186F, 0.016336336F},
+                                               {0.0447215714F, -0.019606516F, 0.00214685912F}};
+    for (size_t i = 0; i < frames; i += LANES) {
+        floats x[MOST_TAPS];
+        fetch(samples - 2, at.whole + i, origin, MOST_TAPS, x);
+        const floats z = to_floats((ints)(load_words(at.fraction + i) ^ 0x80000000U)) * 0x1p-32F;
+        const floats pairs[2][3] = {{x[3] + x[2], x[4] + x[1], x[5] + x[0]},
+                                    {x[3] - x[2], x[4] - x[1], x[5] - x[0]}};
+        floats term[MOST_TAPS];
+        UNROLL
+        for (size_t p = 0; p < MOST_TAPS; p++) {
+            term[p] = pairs[p % 2][0] * weight[p][0] + pairs[p % 2][1] * weight[p][1] +
+                      pairs[p % 2][2] * weight[p][2];
+        }
+        const floats square = z * z;
+        store(out + i, (term[0] + term[1] * z) +
+                           square * ((term[2] + term[3] * z) + square * (term[4] + term[5] * z)));
+    }
+}
+
+KERNEL void resample_kernel(float *out, size_t groups, const float *in,
+                            const struct resampler *resampler)
+{
+    const size_t stride = resampler->stride;
+    for (size_t g = 0; g < groups; g += RESAMPLE_GROUPS) {
+        for (size_t lane = 0; lane < GROUP; lane += LANES) {
+            floats sum[RESAMPLE_GROUPS] = {0};
+            for (size_t k = 0; k < resampler->inputs; k++) {
+                const floats tap = load(resampler->taps + k * GROUP + lane);
+                UNROLL
+                for (size_t j = 0; j < RESAMPLE_GROUPS; j++) {
+                    sum[j] += tap * in[(g + j) * stride + k];
+                }
+            }
+            UNROLL
+            for (size_t j = 0; j < RESAMPLE_GROUPS; j++) {
+                store(out + (g + j) * GROUP + lane, sum[j]);
+            }
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* The table of one level's kernels. */
+#ifndef GRANUM_DSP_KERNELS_TABLE_H
+#define GRANUM_DSP_KERNELS_TABLE_H
+
+#include "dsp/kernels/mixers.h"
+#include "dsp/kernels/oscillators.h"
+#include "dsp/kernels/readers.h"
+#include "dsp/kernels/shapers.h"
+
+const struct kernels TABLE = {
+    .sinusoid = sinusoid_kernel,
+    .sine = sine_kernel,
+    .pulse = pulse_kernel,
+    .noise = noise_kernel,
+    .stride = stride_kernel,
+    .glide = glide_kernel,
+    .confine = confine_kernel,
+    .read = {linear_kernel, cubic_kernel, sinc_kernel},
+    .resample = resample_kernel,
+    .sweep = {line_kernel, square_kernel, rise_kernel, decay_kernel, gaussian_kernel, floor_kernel},
+    .trim = trim_kernel,
+    .filter = filter_kernel,
+    .convolve = convolve_kernel,
+    .scale = scale_kernel,
+    .blend = blend_kernel,
+    .mix = mix_kernel,
+    .peak = peak_kernel,
+    .quantize = quantize_kernel,
+};
+
+#endif

@@ -1,0 +1,128 @@
+/* Vectors of LANES numbers, and the arithmetic that the kernels share. */
+#ifndef GRANUM_DSP_KERNELS_VECTOR_H
+#define GRANUM_DSP_KERNELS_VECTOR_H
+
+#include <string.h>
+
+#include "dsp/kernels.h"
+
+#define KERNEL static TARGET
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define UNROLL _Pragma("GCC unroll 16")
+
+typedef float floats __attribute__((vector_size(4 * LANES)));
+typedef int32_t ints __attribute__((vector_size(4 * LANES))); /* A comparison gives -1 or 0. */
+typedef uint32_t words __attribute__((vector_size(4 * LANES)));
+
+enum { PARTS = GROUP / LANES, MOST_TAPS = 6 };
+
+/* Each level supplies these. The first two give b where either is NaN. */
+INLINE floats lesser_of(floats a, floats b);
+INLINE floats greater_of(floats a, floats b);
+
+/* tap[k] becomes samples[whole[lane] - origin + k], for an even number of taps. */
+INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
+                  floats *tap);
+
+INLINE floats load(const float *from)
+{
+    floats vector;
+    memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+INLINE words load_words(const void *from)
+{
+    words vector;
+    memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+INLINE void store(float *to, floats vector)
+{
+    memcpy(to, &vector, sizeof vector);
+}
+
+INLINE void store_words(void *to, words vector)
+{
+    memcpy(to, &vector, sizeof vector);
+}
+
+INLINE floats splat(float number)
+{
+    return number - (floats){0};
+}
+
+INLINE ints lane_numbers(void)
+{
+    static const int32_t numbers[GROUP] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return (ints)load_words(numbers);
+}
+
+INLINE floats to_floats(ints vector)
+{
+    return __builtin_convertvector(vector, floats);
+}
+
+/* Towards zero. The numbers must fit, since CPUs differ on those that do not. */
+INLINE ints to_ints(floats vector)
+{
+    return __builtin_convertvector(vector, ints);
+}
+
+INLINE ints choose_ints(ints mask, ints yes, ints no)
+{
+    return (mask & yes) | (~mask & no);
+}
+
+INLINE floats choose(ints mask, floats yes, floats no)
+{
+    return (floats)choose_ints(mask, (ints)yes, (ints)no);
+}
+
+/* NaN becomes `low`. */
+INLINE floats within(floats x, float low, float high)
+{
+    return lesser_of(greater_of(x, splat(low)), splat(high));
+}
+
+/* The nearest whole number, for |x| < 2^22. */
+INLINE floats nearest(floats x)
+{
+    return (x + 0x1.8p23F) - 0x1.8p23F;
+}
+
+/* The sine of a phase from -2^30 to 2^30, accurate relative to its own size. */
+INLINE floats sine_near_zero(ints phase)
+{
+    const floats y = to_floats(phase) * 0x1p-31F;
+    const floats s = y * y;
+    return y * (3.14159264F +
+                s * (-5.16770969F + s * (2.55006973F + s * (-0.598242166F + s * 0.0775604542F))));
+}
+
+/* Where a phase's top two bits differ, it is mirrored about the quarter turn. */
+INLINE floats sine_of(words phase)
+{
+    return sine_near_zero((ints)(phase ^ (words)((ints)(phase ^ phase << 1) >> 31) >> 1));
+}
+
+INLINE floats cosine_of(words phase)
+{
+    return sine_of(phase + 0x40000000U);
+}
+
+/* 2^x - less. The exponent is held where no product of the result can be subnormal. */
+INLINE floats power_of_two(floats x, float less)
+{
+    x = within(x, -80, 60);
+    const floats shifted = x + 0x1.8p23F;
+    const floats y = x - (shifted - 0x1.8p23F);
+    const floats octave = (floats)(((words)shifted + 127) << 23);
+    const floats rest =
+        y * (0.693147144F +
+             y * (0.240223513F + y * (0.0555050021F + y * (0.00966624576F + y * 0.00133335388F))));
+    return (octave - less) + octave * rest;
+}
+
+#endif

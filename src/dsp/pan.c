@@ -1,0 +1,97 @@
+/* The pan laws. */
+#include "dsp/pan.h"
+
+#include <math.h>
+
+#include "dsp/ambisonics.h"
+#include "dsp/vbap.h"
+#include "numeric/portable.h"
+
+void panner_init(struct panner *panner, const struct layout *layout)
+{
+    *panner =
+        (struct panner){layout->kind, layout->channels, (size_t)sqrt((double)layout->channels) - 1,
+                        layout->kind == LAYOUT_SPEAKERS ? vbap_new(layout) : NULL};
+}
+
+void panner_free(struct panner *panner)
+{
+    vbap_free(panner->vbap);
+    *panner = (struct panner){0};
+}
+
+static double level_of(const double *value)
+{
+    const double distance = value[PARAMETER_DISTANCE];
+    return distance > 1 ? value[PARAMETER_AMPLITUDE] / distance : value[PARAMETER_AMPLITUDE];
+}
+
+/* From 1, or 0 for a grain that is panned. */
+static size_t direct_channel(const double *value)
+{
+    return (size_t)(int64_t)(value[PARAMETER_CHANNEL] + 0.5);
+}
+
+/* What lies behind is mirrored to the front, and a spread draws it towards the middle. */
+static double stereo_pan(const double *value)
+{
+    double pan = value[PARAMETER_PAN];
+    if (value[PARAMETER_AZIMUTH] != 0) {
+        pan -= value[PARAMETER_AZIMUTH] / 90;
+        pan -= 4 * nearest_whole(pan / 4);
+        pan = fabs(pan) > 1 ? copysign(2, pan) - pan : pan;
+    }
+    const double spread = value[PARAMETER_SPREAD];
+    return spread > 0 ? pan * (1 + portable_cos_turns(spread / 720)) / 2 : pan;
+}
+
+/* sin((1 + pan) pi / 4), as closely as a float holds it. */
+static double right_gain(double pan)
+{
+    const double y = (1 + pan) / 4;
+    const double s = y * y;
+    return y * ((3.14159264 - 5.16770969 * s) +
+                s * s * ((2.55006973 - 0.598242166 * s) + s * s * 0.0775604542));
+}
+
+static size_t place_in_stereo(const double *value, double level, struct route *routes)
+{
+    const double pan = stereo_pan(value);
+    size_t count = 0;
+    if (pan < 1) {
+        routes[count++] = (struct route){0, (float)(level * right_gain(-pan))};
+    }
+    if (pan > -1) {
+        routes[count++] = (struct route){1, (float)(level * right_gain(pan))};
+    }
+    return count;
+}
+
+size_t panner_place(const struct panner *panner, const double *value, struct route *routes)
+{
+    if (panner->kind == LAYOUT_MONO || direct_channel(value) > 0) {
+        routes[0] = panner_pass(panner, value, 0, 1);
+        return 1;
+    }
+    const double level = level_of(value);
+    if (panner->kind == LAYOUT_STEREO) {
+        return place_in_stereo(value, level, routes);
+    }
+    const struct direction direction = {value[PARAMETER_AZIMUTH] - 90 * value[PARAMETER_PAN],
+                                        value[PARAMETER_ELEVATION], value[PARAMETER_SPREAD]};
+    return panner->kind == LAYOUT_AMBIX ? ambisonics_pan(panner->order, direction, level, routes)
+                                        : vbap_pan(panner->vbap, direction, level, routes);
+}
+
+struct route panner_pass(const struct panner *panner, const double *value, size_t channel,
+                         size_t channels)
+{
+    const size_t direct = direct_channel(value);
+    double level = level_of(value);
+    if (direct == 0 && channels == 2 && panner->kind == LAYOUT_STEREO) {
+        /* A balance leaves the nearer side whole, and turns the other down. */
+        const double away = channel == 0 ? stereo_pan(value) : -stereo_pan(value);
+        level *= away > 0 ? right_gain(-away) / right_gain(away) : 1;
+    }
+    return (struct route){(channel + direct - (direct > 0)) % panner->channels, (float)level};
+}

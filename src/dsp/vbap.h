@@ -1,0 +1,23 @@
+/* Pulkki's vector-base amplitude panning: between pairs of speakers that are all at one height, and
+ * otherwise within triangles. The power is 1 in every direction. */
+#ifndef GRANUM_DSP_VBAP_H
+#define GRANUM_DSP_VBAP_H
+
+#include "dsp/kernels.h"
+#include "grain/layout.h"
+
+struct direction {
+    double azimuth_degrees;
+    double elevation_degrees;
+    double spread_degrees; /* The whole angle that the sound fills. */
+};
+
+/* Threads may share it. */
+struct vbap *vbap_new(const struct layout *layout);
+void vbap_free(struct vbap *vbap);
+
+/* Writes a route for each speaker that sounds, and returns their number. */
+size_t vbap_pan(const struct vbap *vbap, struct direction direction, double gain,
+                struct route *routes);
+
+#endif

@@ -1,0 +1,15 @@
+/* Draws an envelope's segments over a span of a voice. Frames outside the voice become 0. */
+#ifndef GRANUM_RENDER_CONTOUR_H
+#define GRANUM_RENDER_CONTOUR_H
+
+#include "render/voice.h"
+
+/* It may overwrite the desk's positions. The span must hold one of the voice's frames. */
+void contour_draw(struct desk *desk, const struct voice *voice, struct span span,
+                  const struct segment *segments, size_t count, float *out);
+
+/* The voice's own envelope. */
+void contour_draw_envelope(struct desk *desk, const struct voice *voice, struct span span,
+                           float *out);
+
+#endif

@@ -1,0 +1,209 @@
+/* Deals the stream's grains into blocks of time. */
+#include "render/dealer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+
+/* A block's samples and its new grains should stay in the core's own cache. */
+enum {
+    MOST_BLOCK_FRAMES = 16 * CHUNK,
+    MOST_BLOCK_SAMPLES = 1 << 16,
+    MOST_NEW_GRAINS = 1024,
+    GRAINS_PER_READ = 64
+};
+
+void hand_free(struct hand *hand)
+{
+    free(hand->grains);
+    free(hand->lines);
+    *hand = (struct hand){0};
+}
+
+void dealer_init(struct dealer *dealer, const struct stage *stage,
+                 const struct grain_stream *stream, int64_t first_frame, int64_t end_frame,
+                 size_t blocks, struct render_tally *tally)
+{
+    const struct render_request *request = stage->request;
+    *dealer = (struct dealer){.stage = stage,
+                              .stream = stream,
+                              .tally = tally,
+                              .first_frame = first_frame,
+                              .end_frame = end_frame,
+                              .next_frame = first_frame & -CHUNK,
+                              .most_frames = MOST_BLOCK_FRAMES,
+                              .frames = CHUNK,
+                              .lines = memory_new(request->line_count, sizeof(struct line)),
+                              .desk = request->line_count > 0 ? desk_new(stage) : NULL};
+    while (dealer->most_frames > CHUNK &&
+           dealer->most_frames * request->layout->channels > MOST_BLOCK_SAMPLES) {
+        dealer->most_frames /= 2;
+    }
+    for (size_t i = 0; i < request->line_count; i++) {
+        line_init(&dealer->lines[i], request, i, (int64_t)((blocks + 1) * dealer->most_frames));
+        const int64_t start = dealer->lines[i].start_frame & -CHUNK;
+        dealer->next_frame = start < dealer->next_frame ? start : dealer->next_frame;
+    }
+}
+
+void dealer_free(struct dealer *dealer)
+{
+    for (size_t i = 0; i < dealer->stage->request->line_count; i++) {
+        line_free(&dealer->lines[i]);
+    }
+    free(dealer->lines);
+    desk_free(dealer->desk);
+    hand_free(&dealer->held);
+}
+
+static struct grain *room_for(struct hand *hand, size_t more)
+{
+    hand->grains =
+        memory_grow(hand->grains, &hand->capacity, hand->count + more, sizeof *hand->grains);
+    return hand->grains + hand->count;
+}
+
+/* Notes the grains that go on past the block. */
+static bool hold_over(struct dealer *dealer, const struct grain *grains, size_t count,
+                      double last_seconds)
+{
+    struct hand *held = &dealer->held;
+    for (const struct grain *grain = grains; grain < grains + count; grain++) {
+        if (grain_end_seconds(grain) <= last_seconds) {
+            continue;
+        }
+        if (held->count == LIMIT_GRAINS_AT_ONCE) {
+            dealer->tally->crowded = true;
+            dealer->tally->culprit = *grain;
+            return false;
+        }
+        *room_for(held, 1) = *grain;
+        held->count++;
+    }
+    return true;
+}
+
+static struct line *line_of(const struct dealer *dealer, const struct grain *grain)
+{
+    const size_t source = (size_t)grain->value[PARAMETER_SOURCE];
+    const struct stage *stage = dealer->stage;
+    return stage->request->sources[source].kind == SOURCE_LINE
+               ? &dealer->lines[stage->line_of_source[source]]
+               : NULL;
+}
+
+static void admit(const struct dealer *dealer, struct grain *grains, size_t count)
+{
+    const struct render_request *request = dealer->stage->request;
+    const double from_seconds = (double)request->first_frame / request->rate_hz;
+    const double to_seconds = (double)request->end_frame / request->rate_hz;
+    for (struct grain *grain = grains; grain < grains + count; grain++) {
+        dealer->tally->grains += render_hears(request, grain) &&
+                                 grain->onset_seconds >= from_seconds &&
+                                 grain->onset_seconds < to_seconds;
+        struct line *line = request->line_count > 0 ? line_of(dealer, grain) : NULL;
+        if (line != NULL) {
+            line_place_tap(line, request, grain);
+        }
+    }
+}
+
+/* Grains that a stream gives from before the first block are dropped as they come. */
+static size_t drop_ended(struct grain *grains, size_t count, double seconds)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (grain_end_seconds(&grains[i]) >= seconds) {
+            grains[kept++] = grains[i];
+        }
+    }
+    return kept;
+}
+
+static bool fill_hand(struct dealer *dealer, struct hand *hand, const struct block *block)
+{
+    const double rate_hz = dealer->stage->request->rate_hz;
+    const double first_seconds = (double)block->first_frame / rate_hz;
+    const double end_frame = (double)block->first_frame + (double)block->frames;
+    const double last_seconds = (end_frame - 0.5) / rate_hz;
+    hand->count = 0;
+    if (dealer->held.count > 0) {
+        memcpy(room_for(hand, dealer->held.count), dealer->held.grains,
+               dealer->held.count * sizeof(struct grain));
+    }
+    hand->count = dealer->held.count;
+    dealer->held.count = 0;
+    bool dealt = hold_over(dealer, hand->grains, hand->count, last_seconds);
+    for (size_t count = GRAINS_PER_READ; dealt && count == GRAINS_PER_READ;) {
+        struct grain *grains = room_for(hand, GRAINS_PER_READ);
+        if (!dealer->stream->read(dealer->stream->context, end_frame / rate_hz, grains,
+                                  GRAINS_PER_READ, &count)) {
+            return false;
+        }
+        const size_t kept = count > 0 && grains->onset_seconds < first_seconds
+                                ? drop_ended(grains, count, first_seconds)
+                                : count;
+        admit(dealer, grains, kept);
+        dealt = hold_over(dealer, grains, kept, last_seconds);
+        hand->count += kept;
+    }
+    return dealt;
+}
+
+static void advance_lines(const struct dealer *dealer, struct hand *hand, const struct block *block,
+                          int64_t finished_frame)
+{
+    const struct render_request *request = dealer->stage->request;
+    if (hand->lines == NULL) {
+        hand->lines = memory_new(request->line_count, sizeof *hand->lines);
+    }
+    for (size_t i = 0; i < hand->count; i++) {
+        struct line *line = line_of(dealer, &hand->grains[i]);
+        if (line != NULL) {
+            line_add_tap(line, &hand->grains[i]);
+        }
+    }
+    dealer->desk->lines = hand->lines;
+    dealer->desk->bench.frame = block->first_frame;
+    for (size_t i = 0; i < request->line_count; i++) {
+        hand->lines[i].id = request->material_count + i;
+        line_advance(&dealer->lines[i], dealer->desk, block, finished_frame, &hand->lines[i]);
+    }
+}
+
+/* Blocks are powers of two, and aligned to their size. They shrink where grains are dense. */
+static void size_next_block(struct dealer *dealer, size_t new_grains)
+{
+    if (new_grains > MOST_NEW_GRAINS && dealer->frames > CHUNK) {
+        dealer->frames /= 2;
+    } else if (new_grains < MOST_NEW_GRAINS / 2 && dealer->frames < dealer->most_frames &&
+               dealer->next_frame % (int64_t)(2 * dealer->frames) == 0) {
+        dealer->frames *= 2;
+    }
+}
+
+bool dealer_deal(struct dealer *dealer, struct hand *hand, struct block *block,
+                 int64_t finished_frame)
+{
+    do {
+        const int64_t left = (dealer->end_frame - dealer->next_frame + GROUP - 1) & -GROUP;
+        block->first_frame = dealer->next_frame;
+        block->frames = left < (int64_t)dealer->frames ? (size_t)left : dealer->frames;
+        /* Blocks before the wanted sound are not played, so they finish at once. */
+        const int64_t finished =
+            block->first_frame <= dealer->first_frame ? block->first_frame : finished_frame;
+        pages_sweep(dealer->stage->pages, block->first_frame, finished);
+        const size_t held = dealer->held.count;
+        if (!fill_hand(dealer, hand, block)) {
+            return false;
+        }
+        if (dealer->desk != NULL) {
+            advance_lines(dealer, hand, block, finished);
+        }
+        dealer->next_frame += (int64_t)block->frames;
+        size_next_block(dealer, hand->count - held);
+    } while (dealer->next_frame <= dealer->first_frame);
+    return true;
+}

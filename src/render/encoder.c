@@ -1,0 +1,113 @@
+/* From blocks to the bytes of a sound file. */
+#include "render/encoder.h"
+
+#include <endian.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/names.h"
+#include "numeric/random.h"
+
+enum { TILE_FRAMES = 256 }; /* So few that their bytes stay in the cache for every channel. */
+
+static void draw_dither(const struct encoder *encoder, size_t channel, int64_t first_frame,
+                        size_t frames, float *out)
+{
+    const uint64_t key = random_key(random_key(encoder->seed, name_hash("dither")), channel);
+    const struct fade half = {.start = {1, 1}, .gain = 0.5F};
+    memset(out, 0, TILE_FRAMES * sizeof *out);
+    for (uint64_t draw = 0; draw < 2; draw++) {
+        float noise[TILE_FRAMES];
+        encoder->kernels->noise(noise, frames, random_bits(key, draw), (uint32_t)first_frame);
+        encoder->kernels->blend(out, frames, noise, &half);
+    }
+}
+
+/* Stores the low bytes of each word, `step` bytes apart. It is inlined for each size. */
+static inline void scatter(unsigned char *out, size_t step, const void *words, size_t count,
+                           size_t size)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        uint32_t word = 0;
+        memcpy(&word, (const char *)words + i * sizeof word, sizeof word);
+        word = htole32(word);
+        memcpy(out + i * step, &word, size);
+    }
+}
+
+static void encode_tile(const struct encoder *encoder, const struct block *block, size_t channel,
+                        size_t first, size_t frames)
+{
+    const float *sound = block_channel(block, channel) + first;
+    const size_t size = encoding_bytes(encoder->encoding);
+    const size_t step = size * block->channels;
+    unsigned char *out = block->encoded + first * step + channel * size;
+    int32_t rounded[TILE_FRAMES];
+    if (encoder->encoding != ENCODING_FLOAT) {
+        float dither[TILE_FRAMES];
+        const bool dithers = encoder->dither && encoder->encoding == ENCODING_PCM16;
+        if (dithers) {
+            draw_dither(encoder, channel, block->first_frame + (int64_t)first, frames, dither);
+        }
+        encoder->kernels->quantize(rounded, frames, sound, dithers ? dither : NULL,
+                                   (float)((uint32_t)1 << (8 * size - 1)));
+    }
+    if (size == 2) {
+        scatter(out, step, rounded, frames, 2);
+    } else if (size == 3) {
+        scatter(out, step, rounded, frames, 3);
+    } else {
+        scatter(out, step, encoder->encoding == ENCODING_FLOAT ? (const void *)sound : rounded,
+                frames, 4);
+    }
+}
+
+static void prepare(void *context, struct block *block)
+{
+    const struct encoder *encoder = context;
+    block->peak = 0;
+    for (size_t c = 0; c < block->channels; c++) {
+        if (encoder->gain != 1) {
+            encoder->kernels->scale(block_channel(block, c), block->frames, NULL, encoder->gain, 0);
+        }
+        const float peak = encoder->kernels->peak(block_channel(block, c), block->frames);
+        block->peak = isnan(peak) ? INFINITY : peak > block->peak ? peak : block->peak;
+    }
+    for (size_t done = 0; done < block->frames; done += TILE_FRAMES) {
+        for (size_t c = 0; c < block->channels; c++) {
+            encode_tile(encoder, block, c, done,
+                        block->frames - done < TILE_FRAMES ? block->frames - done : TILE_FRAMES);
+        }
+    }
+}
+
+static size_t find_peak(const struct block *block)
+{
+    size_t first = block->frames;
+    for (size_t c = 0; c < block->channels; c++) {
+        const float *sound = block_channel(block, c);
+        for (size_t i = 0; i < first; i++) {
+            if (!(fabsf(sound[i]) < block->peak)) {
+                first = i;
+            }
+        }
+    }
+    return first;
+}
+
+static bool write_encoded(void *context, struct block *block)
+{
+    struct encoder *encoder = context;
+    if (block->peak > encoder->peak) {
+        encoder->peak = block->peak;
+        encoder->peak_frame = block->first_frame + (int64_t)find_peak(block);
+    }
+    return isfinite(encoder->peak) &&
+           encoder->write(encoder->context, block->encoded, block->frames);
+}
+
+struct sink encoder_sink(struct encoder *encoder)
+{
+    return (struct sink){prepare, write_encoded, encoder};
+}

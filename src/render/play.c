@@ -1,0 +1,147 @@
+/* Adds one grain to a block, a chunk at a time. */
+#include "render/play.h"
+
+#include <string.h>
+
+#include "dsp/two_pole.h"
+#include "render/contour.h"
+#include "render/players.h"
+
+static player *const PLAYERS[SOURCE_COUNT] = {
+    [SOURCE_SINE] = play_sine,     [SOURCE_SAW] = play_wave,          [SOURCE_SQUARE] = play_wave,
+    [SOURCE_TRIANGLE] = play_wave, [SOURCE_NOISE] = play_noise,       [SOURCE_FM] = play_fm,
+    [SOURCE_FOF] = play_fof,       [SOURCE_VOWEL] = play_vowel,       [SOURCE_PULSE] = play_pulse,
+    [SOURCE_PULSAR] = play_sine,   [SOURCE_PARTIALS] = play_partials, [SOURCE_FILE] = play_file,
+    [SOURCE_LINE] = play_tap,      [SOURCE_TABLE] = play_table,
+};
+
+enum { SHORTEST_RESTART_FRAMES = 8 * CHUNK };
+
+/* A filter has a state, yet any stretch must render alone. So at fixed frames it restarts, from far
+ * enough back to have forgotten that it did. */
+struct filter {
+    struct two_pole design;
+    int64_t memory_frames;
+    int64_t restart_frames; /* Between restarts: a power of two. */
+};
+
+struct part {
+    struct voice voice;
+    size_t channels;
+    int64_t first_frame;         /* Of its first group, in the file. */
+    const struct filter *filter; /* NULL for none. */
+};
+
+/* The span that starts at a frame of the file, and ends with its chunk or at `end`. */
+static struct span span_at(const struct part *part, int64_t frame, int64_t end)
+{
+    const int64_t chunk = frame & -CHUNK;
+    const int64_t anchor = chunk > part->first_frame ? chunk : part->first_frame;
+    return (struct span){anchor - part->voice.first_frame, frame - part->voice.first_frame,
+                         (size_t)((chunk + CHUNK < end ? chunk + CHUNK : end) - frame)};
+}
+
+/* Leaves one channel in the desk's sound, unless it is silent. */
+static bool sound_channel(struct desk *desk, const struct part *part, struct span span,
+                          size_t channel)
+{
+    static const float silence[GROUP];
+    const bool sounds =
+        PLAYERS[part->voice.source->kind](desk, &part->voice, span, channel, desk->sound);
+    if (part->filter == NULL) {
+        return sounds;
+    }
+    if (!sounds) {
+        memset(desk->sound, 0, span.frames * sizeof(float));
+    }
+    desk->kernels->trim(desk->sound, span.frames, silence, (int32_t)-span.first,
+                        (int32_t)(part->voice.frames - span.first));
+    desk->kernels->filter(desk->sound, span.frames, &part->filter->design,
+                          desk->filter_states[channel]);
+    return true;
+}
+
+static void filter_init(struct filter *filter, const struct voice *voice)
+{
+    const double *value = voice->value;
+    const double memory = two_pole_design(
+        &filter->design, (enum filter_kind)nearest_whole(value[PARAMETER_FILTER]),
+        value[PARAMETER_FILTER_FREQUENCY] / voice->rate_hz, value[PARAMETER_FILTER_Q]);
+    filter->memory_frames = ((int64_t)memory + CHUNK) & -CHUNK;
+    filter->restart_frames = SHORTEST_RESTART_FRAMES;
+    while (filter->restart_frames < filter->memory_frames) {
+        filter->restart_frames *= 2;
+    }
+}
+
+/* Brings the filter to its state at a frame. It is `running` if it has just reached that frame. */
+static void warm_up(struct desk *desk, const struct part *part, int64_t frame, bool running)
+{
+    const int64_t restart = frame & -part->filter->restart_frames;
+    const int64_t from = restart - part->filter->memory_frames;
+    if (running && (restart != frame || from <= part->first_frame)) {
+        return;
+    }
+    memset(desk->filter_states, 0, part->channels * sizeof *desk->filter_states);
+    for (int64_t at = from > part->first_frame ? from : part->first_frame; at < frame;) {
+        const struct span span = span_at(part, at, frame);
+        for (size_t channel = 0; channel < part->channels; channel++) {
+            (void)sound_channel(desk, part, span, channel);
+        }
+        at += (int64_t)span.frames;
+    }
+}
+
+/* Returns the routes that each channel of the source has. */
+static size_t plan_routes(const struct desk *desk, const struct part *part,
+                          const struct panner *panner)
+{
+    if (part->channels == 1) {
+        return panner_place(panner, part->voice.value, desk->routes);
+    }
+    for (size_t channel = 0; channel < part->channels; channel++) {
+        desk->routes[channel] = panner_pass(panner, part->voice.value, channel, part->channels);
+    }
+    return 1;
+}
+
+void play_grain(struct desk *desk, const struct grain *grain, const struct panner *panner,
+                const struct block *block)
+{
+    struct part part;
+    voice_init(&part.voice, desk->stage->request, grain);
+    const struct voice *voice = &part.voice;
+    part.first_frame = voice->first_frame & -GROUP;
+    const int64_t voice_end = (voice->first_frame + voice->frames + GROUP - 1) & -GROUP;
+    const int64_t block_end = block->first_frame + (int64_t)block->frames;
+    const int64_t first =
+        part.first_frame > block->first_frame ? part.first_frame : block->first_frame;
+    const int64_t end = voice_end < block_end ? voice_end : block_end;
+    if (first >= end || voice->frames <= 0 || grain->value[PARAMETER_AMPLITUDE] == 0) {
+        return;
+    }
+    part.channels =
+        voice->source->kind == SOURCE_FILE ? voice->source->material->samples->channels : 1;
+    const size_t routes = plan_routes(desk, &part, panner);
+    struct filter filter;
+    part.filter = NULL;
+    if (grain->value[PARAMETER_FILTER] > 0.5) {
+        filter_init(&filter, voice);
+        part.filter = &filter;
+    }
+    for (int64_t frame = first; frame < end;) {
+        const struct span span = span_at(&part, frame, end);
+        if (part.filter != NULL) {
+            warm_up(desk, &part, frame, frame > first);
+        }
+        contour_draw_envelope(desk, voice, span, desk->envelope);
+        for (size_t channel = 0; channel < part.channels; channel++) {
+            if (sound_channel(desk, &part, span, channel)) {
+                desk->kernels->mix(block->sound + (frame - block->first_frame), block->stride,
+                                   span.frames, desk->sound, desk->envelope, desk->routes + channel,
+                                   routes);
+            }
+        }
+        frame += (int64_t)span.frames;
+    }
+}

@@ -1,0 +1,234 @@
+/* The threads of a render. Each deals itself a block, plays it, and then writes whatever finished
+ * blocks are next in order, unless another thread is already doing that. */
+#include "render/render.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+#include "render/dealer.h"
+#include "render/limiter.h"
+#include "render/play.h"
+
+enum {
+    SLOTS_PER_THREAD = 2,
+    STACK_BYTES = 2 << 20,
+    CHANNEL_PADDING = 5 * GROUP, /* It also keeps channels from sharing sets of the cache. */
+};
+
+struct slot {
+    struct block whole;
+    struct block wanted;
+    bool ready;
+};
+
+struct crew {
+    const struct render_request *request;
+    struct sink sink;
+    struct stage stage;
+    pthread_mutex_t deal_lock; /* For the dealer and `dealt`. It is taken before `lock`. */
+    struct dealer dealer;
+    size_t dealt;
+    pthread_mutex_t lock; /* For all below. */
+    pthread_cond_t freed;
+    struct slot *slots; /* A ring. */
+    size_t slot_count;
+    size_t written;
+    int64_t written_frame;
+    bool writing;
+    bool failed;
+};
+
+struct worker {
+    struct crew *crew;
+    size_t number;
+    pthread_t thread;
+};
+
+static void fail(struct crew *crew)
+{
+    (void)pthread_mutex_lock(&crew->lock);
+    crew->failed = true;
+    (void)pthread_cond_broadcast(&crew->freed);
+    (void)pthread_mutex_unlock(&crew->lock);
+}
+
+/* NULL when there is no more to do. */
+static struct slot *take_block(struct crew *crew, struct hand *hand)
+{
+    (void)pthread_mutex_lock(&crew->deal_lock);
+    (void)pthread_mutex_lock(&crew->lock);
+    const bool more = crew->dealer.next_frame < crew->dealer.end_frame;
+    while (more && !crew->failed && crew->dealt - crew->written == crew->slot_count) {
+        (void)pthread_cond_wait(&crew->freed, &crew->lock);
+    }
+    struct slot *slot =
+        more && !crew->failed ? &crew->slots[crew->dealt++ % crew->slot_count] : NULL;
+    const int64_t finished_frame = crew->written_frame;
+    (void)pthread_mutex_unlock(&crew->lock);
+    if (slot != NULL && !dealer_deal(&crew->dealer, hand, &slot->whole, finished_frame)) {
+        fail(crew);
+        slot = NULL;
+    }
+    (void)pthread_mutex_unlock(&crew->deal_lock);
+    return slot;
+}
+
+static void apply_gain(const struct worker *worker, struct desk *desk, const struct block *block)
+{
+    const struct control *gain = &worker->crew->request->gain;
+    for (size_t done = 0; done < block->frames; done += CHUNK) {
+        const size_t frames = block->frames - done < CHUNK ? block->frames - done : CHUNK;
+        const bool varies = control_fill(gain, worker->number, block->first_frame + (int64_t)done,
+                                         frames, desk->factor);
+        for (size_t c = 0; (varies || desk->factor[0] != 1) && c < block->channels; c++) {
+            /* A bias of -0 leaves even the sign of a zero as the plain product has it. */
+            desk->kernels->scale(block_channel(block, c) + done, frames,
+                                 varies ? desk->factor : NULL, varies ? 1 : desk->factor[0], -0.0F);
+        }
+    }
+}
+
+static void play_block(const struct worker *worker, struct desk *desk, const struct hand *hand,
+                       struct slot *slot)
+{
+    const struct crew *crew = worker->crew;
+    const struct render_request *request = crew->request;
+    const bool keyed = limiter_is_keyed(request);
+    struct block *block = &slot->whole;
+    if (block->sound == NULL) {
+        block->channels = request->layout->channels << keyed;
+        block->stride = crew->dealer.most_frames + CHANNEL_PADDING;
+        block->sound = memory_aligned(block->channels * block->stride, sizeof(float));
+        block->encoded = memory_aligned(block->channels * block->stride, sizeof(float));
+    }
+    for (size_t c = 0; c < block->channels; c++) {
+        memset(block_channel(block, c), 0, (block->frames + GROUP) * sizeof(float));
+    }
+    desk->lines = hand->lines;
+    desk->bench.frame = block->first_frame;
+    struct block key = *block;
+    key.sound = block_channel(block, request->layout->channels);
+    for (const struct grain *grain = hand->grains; grain < hand->grains + hand->count; grain++) {
+        if (render_hears(request, grain)) {
+            play_grain(desk, grain, &crew->stage.panner, block);
+        }
+        if (keyed) {
+            play_grain(desk, grain, &crew->stage.panner, &key);
+        }
+    }
+    apply_gain(worker, desk, block);
+    slot->wanted = block_within(*block, crew->dealer.first_frame, crew->dealer.end_frame);
+    if (crew->sink.prepare != NULL) {
+        crew->sink.prepare(crew->sink.context, &slot->wanted);
+    }
+}
+
+static void hand_in(struct crew *crew, struct slot *slot)
+{
+    (void)pthread_mutex_lock(&crew->lock);
+    slot->ready = true;
+    while (!crew->writing && !crew->failed && crew->slots[crew->written % crew->slot_count].ready) {
+        slot = &crew->slots[crew->written % crew->slot_count];
+        crew->writing = true;
+        (void)pthread_mutex_unlock(&crew->lock);
+        const bool written = crew->sink.write(crew->sink.context, &slot->wanted);
+        (void)pthread_mutex_lock(&crew->lock);
+        crew->writing = slot->ready = false;
+        crew->failed |= !written;
+        crew->written++;
+        crew->written_frame = slot->whole.first_frame + (int64_t)slot->whole.frames;
+        (void)pthread_cond_broadcast(&crew->freed);
+    }
+    (void)pthread_mutex_unlock(&crew->lock);
+}
+
+static void *work(void *context)
+{
+    const struct worker *worker = context;
+    struct desk *desk = desk_new(&worker->crew->stage);
+    struct hand hand = {0};
+    for (struct slot *slot = NULL; (slot = take_block(worker->crew, &hand)) != NULL;) {
+        play_block(worker, desk, &hand, slot);
+        hand_in(worker->crew, slot);
+    }
+    hand_free(&hand);
+    desk_free(desk);
+    return NULL;
+}
+
+/* The caller is one of the workers. If the system has fewer threads to give, those do it all. */
+static void run_crew(struct crew *crew, size_t threads)
+{
+    struct worker *workers = memory_new(threads, sizeof *workers);
+    pthread_attr_t attributes;
+    (void)pthread_attr_init(&attributes);
+    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    size_t started = 1;
+    for (; started < threads; started++) {
+        workers[started] = (struct worker){.crew = crew, .number = started};
+        if (pthread_create(&workers[started].thread, &attributes, work, &workers[started]) != 0) {
+            break;
+        }
+    }
+    (void)pthread_attr_destroy(&attributes);
+    workers[0].crew = crew;
+    (void)work(&workers[0]);
+    for (size_t i = 1; i < started; i++) {
+        (void)pthread_join(workers[i].thread, NULL);
+    }
+    free(workers);
+}
+
+bool render_feeds_back(const struct render_request *request)
+{
+    for (size_t i = 0; i < request->line_count; i++) {
+        if (!control_is_always(&request->lines[i].feedback, 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+double render_earliest_seconds(const struct render_request *request)
+{
+    const double seconds =
+        (double)(request->first_frame - limiter_history_frames(request) - 1) / request->rate_hz;
+    return render_feeds_back(request) ? lesser(seconds, 0) : seconds;
+}
+
+bool render(const struct render_request *request, const struct grain_stream *grains,
+            struct render_tally *tally)
+{
+    *tally = (struct render_tally){0};
+    if (request->end_frame <= request->first_frame) {
+        return true;
+    }
+    const int64_t first_frame = request->first_frame - limiter_history_frames(request);
+    const int64_t end_frame = request->end_frame + limiter_lookahead_frames(request);
+    const size_t chunks = (size_t)(end_frame - first_frame + CHUNK - 1) / CHUNK;
+    const size_t threads = request->threads < chunks ? request->threads : chunks;
+    struct limiter *limiter = request->limiter.ceiling > 0 ? limiter_new(request) : NULL;
+    struct crew crew = {.request = request,
+                        .sink = limiter != NULL ? limiter_sink(limiter) : request->sink,
+                        .deal_lock = PTHREAD_MUTEX_INITIALIZER,
+                        .lock = PTHREAD_MUTEX_INITIALIZER,
+                        .freed = PTHREAD_COND_INITIALIZER,
+                        .slots = memory_new(SLOTS_PER_THREAD * threads, sizeof(struct slot)),
+                        .slot_count = SLOTS_PER_THREAD * threads,
+                        .written_frame = INT64_MIN};
+    stage_init(&crew.stage, request);
+    dealer_init(&crew.dealer, &crew.stage, grains, first_frame, end_frame, crew.slot_count, tally);
+    run_crew(&crew, threads);
+    dealer_free(&crew.dealer);
+    stage_free(&crew.stage);
+    for (size_t i = 0; i < crew.slot_count; i++) {
+        free(crew.slots[i].whole.sound);
+        free(crew.slots[i].whole.encoded);
+    }
+    free(crew.slots);
+    limiter_free(limiter);
+    return !crew.failed;
+}

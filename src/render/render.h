@@ -1,0 +1,60 @@
+/* From grains to sound.
+ *
+ * A frame is the sum, in list order, of what each grain has at that frame, and that depends on
+ * nothing but the grain and the frame. So the samples are the same whatever the range, the blocks,
+ * the threads and the kernels. */
+#ifndef GRANUM_RENDER_RENDER_H
+#define GRANUM_RENDER_RENDER_H
+
+#include "dsp/kernels.h"
+#include "grain/bus.h"
+#include "grain/grain.h"
+#include "grain/layout.h"
+#include "grain/source.h"
+#include "render/block.h"
+
+struct render_request {
+    int rate_hz;
+    const struct layout *layout;
+    enum quality quality;
+    const struct source *sources;
+    size_t source_count;
+    const struct envelope *envelopes;
+    size_t material_count;
+    const struct line_drive *lines;
+    size_t line_count;
+    struct control gain;
+    struct limiter_settings limiter;
+    /* For each cloud, or NULL for all. The limiter hears them all, so that parts sum to the mix. */
+    const bool *heard;
+
+    int64_t first_frame; /* It may be negative, as may onsets. */
+    int64_t end_frame;
+    const struct kernels *kernels;
+    size_t threads; /* Controls are called with thread numbers from 0 up to and including this. */
+    struct sink sink;
+};
+
+struct render_tally {
+    uint64_t grains;      /* That are heard, and start within the range. */
+    bool crowded;         /* It stopped because more than LIMIT_GRAINS_AT_ONCE were sounding. */
+    struct grain culprit; /* The one too many. */
+};
+
+static inline bool render_hears(const struct render_request *request, const struct grain *grain)
+{
+    return request->heard == NULL || request->heard[grain->cloud];
+}
+
+/* Whether a delay line feeds back, so that the range depends on all that came before it. */
+bool render_feeds_back(const struct render_request *request);
+
+/* The stream may leave out grains that end before this time. */
+double render_earliest_seconds(const struct render_request *request);
+
+/* Returns false if the stream or the sink failed, or the grains were too crowded. Those two may be
+ * called at the same time, so they must not share a list of diagnostics. */
+bool render(const struct render_request *request, const struct grain_stream *grains,
+            struct render_tally *tally);
+
+#endif

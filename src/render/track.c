@@ -1,0 +1,108 @@
+/* How a voice moves through a wave or a recording. */
+#include "render/track.h"
+
+#include <assert.h>
+
+/* A number below 2^31, with 32 bits after the point. */
+static uint64_t to_fixed(double number)
+{
+    const double whole = nearest_whole(number);
+    return ((uint64_t)(int64_t)whole << 32) +
+           (uint64_t)(int64_t)nearest_whole((number - whole) * 0x1p32);
+}
+
+static uint64_t to_fixed_within(double number, uint32_t period)
+{
+    const uint64_t fixed = to_fixed(number - nearest_whole(number / period) * period);
+    const uint64_t length = (uint64_t)period << 32;
+    return (int64_t)fixed < 0 ? fixed + length : fixed >= length ? 0 : fixed;
+}
+
+static void locate_gliding(struct desk *desk, struct span span, double position, double speed,
+                           double bend, uint32_t period)
+{
+    struct glide glide = {.position = position,
+                          .speed = speed,
+                          .skip_groups = (size_t)(span.first - span.anchor) / GROUP,
+                          .period = period};
+    const double rise = portable_expm1(bend);
+    const double first_step = rise / bend;
+    for (size_t lane = 0; lane < GROUP; lane++) {
+        glide.lane[lane] = (float)glide.advance;
+        glide.advance = glide.advance * (1 + rise) + first_step;
+    }
+    glide.growth = 1 + glide.advance * bend;
+    desk->kernels->glide(desk_positions(desk, 0), span.frames, &glide);
+}
+
+int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
+                     struct track track, uint32_t period)
+{
+    const double time = voice_time(voice, span.anchor);
+    const double anchored = track_at(track, time);
+    const int64_t base = period == 0 ? (int64_t)anchored & -PAGE : 0;
+    const double position = anchored - (double)base;
+    if (track.bend != 0) {
+        locate_gliding(desk, span, position, track.speed * portable_exp(track.bend * time),
+                       track.bend, period);
+        return base;
+    }
+    struct stride stride = {.period = period};
+    if (period != 0) {
+        assert(span.first == span.anchor);
+        stride.step = to_fixed_within(track.speed, period);
+        stride.position = to_fixed_within(position, period);
+    } else {
+        stride.step = to_fixed(track.speed);
+        stride.position = to_fixed(position) + stride.step * (uint64_t)(span.first - span.anchor);
+    }
+    desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
+    return base;
+}
+
+/* The logarithm of the speed is a line in time, and so is each side of a rung's weight. Side 0
+ * falls to nothing at `speed`, and side 1 rises to the whole there. Returns the frame, from the
+ * anchor, at which that side is 0. */
+static double set_side(struct fade *fade, size_t side, double log_speed, double bend, double speed)
+{
+    const double overlap = portable_log(LADDER_OVERLAP);
+    const double beyond = (log_speed - portable_log(speed)) / overlap;
+    const double start = side == 0 ? -beyond : 1 + beyond;
+    const double step = (side == 0 ? -bend : bend) / overlap;
+    fade->start[side] = (float)start;
+    fade->step[side] = (float)step;
+    return clamped(-start / step, -GROUP, MOST_FRAMES + GROUP);
+}
+
+void ladder_add(const struct ladder *ladder, struct desk *desk, struct span span, float *out)
+{
+    const double bend = ladder->track.bend;
+    const double speed = greater(fabs(ladder->track.speed), 1e-30);
+    const double log_speed = portable_log(speed) + bend * voice_time(ladder->voice, span.anchor);
+    const double anchored = portable_exp(log_speed);
+    const double later = portable_exp(log_speed + bend * MOST_FRAMES);
+    const double slowest = greater(lesser(anchored, later), speed * voice_slowest(ladder->voice));
+    const double fastest = lesser(greater(anchored, later), speed * voice_fastest(ladder->voice));
+    for (size_t rung = 0; rung < ladder->rungs; rung++) {
+        const double top = ladder->top_speed(ladder, rung);
+        if (top < slowest) {
+            continue;
+        }
+        struct fade fade = {.start = {1, 1}, .gain = ladder->gain};
+        const double too_fast = set_side(&fade, 0, log_speed, bend, top);
+        const double too_slow =
+            rung > 0   ? set_side(&fade, 1, log_speed, bend, ladder->top_speed(ladder, rung - 1))
+            : bend > 0 ? 0
+                       : MOST_FRAMES;
+        const struct span part =
+            span_within(span, span.anchor + (int64_t)(bend > 0 ? too_slow : too_fast),
+                        span.anchor + (int64_t)(bend > 0 ? too_fast : too_slow) + 1);
+        if (part.frames > 0 && ladder->play(ladder, desk, part, rung, desk->layer)) {
+            fade.offset = (float)(part.first - span.anchor);
+            desk->kernels->blend(out + (part.first - span.first), part.frames, desk->layer, &fade);
+        }
+        if (fastest * LADDER_OVERLAP <= top) {
+            break;
+        }
+    }
+}

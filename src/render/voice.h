@@ -1,0 +1,93 @@
+/* A grain in terms of frames, which are counted from its first. */
+#ifndef GRANUM_RENDER_VOICE_H
+#define GRANUM_RENDER_VOICE_H
+
+#include <math.h>
+
+#include "numeric/portable.h"
+#include "render/desk.h"
+
+struct voice {
+    const double *value;
+    const struct source *source;
+    const struct envelope *envelope;
+    double rate_hz;
+    double onset_seconds;
+    double duration_seconds;
+    int64_t first_frame; /* In the file. */
+    int64_t frames;      /* That it sounds in. */
+    double lead;         /* From the onset to the first frame: less than a frame. */
+    double bend;         /* The logarithm of the glissando's ratio over one frame. */
+};
+
+/* Whole groups of a voice's frames, aligned in the file and within one chunk. Sums are worked out
+ * in double precision at the anchor, which is the chunk's start or else the voice's first group,
+ * and run on from there. So a frame's value does not depend on where its span begins. */
+struct span {
+    int64_t anchor;
+    int64_t first;
+    size_t frames;
+};
+
+/* Writes a span of one channel of the source, and returns true; or returns false for silence. What
+ * it writes for frames outside the voice must be finite, and is not heard. */
+typedef bool player(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+                    float *out);
+
+static inline void voice_init(struct voice *voice, const struct render_request *request,
+                              const struct grain *grain)
+{
+    /* A steeper glissando, of an octave in under three frames, would overflow within a group. */
+    static const double steepest_bend = 0.25;
+    const double *value = grain->value;
+    const double rate_hz = request->rate_hz;
+    const struct source *source = &request->sources[(int64_t)value[PARAMETER_SOURCE]];
+    double duration = value[PARAMETER_DURATION];
+    if (source->kind == SOURCE_PULSAR && value[PARAMETER_FREQUENCY] != 0) {
+        duration = lesser(duration, value[PARAMETER_CYCLES] / fabs(value[PARAMETER_FREQUENCY]));
+    }
+    const int64_t first = frame_at(grain->onset_seconds, rate_hz);
+    *voice = (struct voice){.value = value,
+                            .source = source,
+                            .envelope = &request->envelopes[(int64_t)value[PARAMETER_ENVELOPE]],
+                            .rate_hz = rate_hz,
+                            .onset_seconds = grain->onset_seconds,
+                            .duration_seconds = duration,
+                            .first_frame = first,
+                            .frames = frame_at(grain->onset_seconds + duration, rate_hz) - first,
+                            .lead = (double)first - grain->onset_seconds * rate_hz};
+    if (value[PARAMETER_GLISSANDO] != 1 && voice->frames > 0) {
+        voice->bend = clamped(portable_log(value[PARAMETER_GLISSANDO]) / (duration * rate_hz),
+                              -steepest_bend, steepest_bend);
+    }
+}
+
+/* Frames from the onset. */
+static inline double voice_time(const struct voice *voice, int64_t frame)
+{
+    return (double)frame + voice->lead;
+}
+
+/* The least and the most that the glissando multiplies a speed by. */
+static inline double voice_slowest(const struct voice *voice)
+{
+    return lesser(voice->value[PARAMETER_GLISSANDO], 1);
+}
+
+static inline double voice_fastest(const struct voice *voice)
+{
+    return greater(voice->value[PARAMETER_GLISSANDO], 1);
+}
+
+/* The groups of a span that hold any of the frames from `first` up to `end`. There may be none. */
+static inline struct span span_within(struct span span, int64_t first, int64_t end)
+{
+    const int64_t skipped = first > span.first ? (first - span.first) & -GROUP : 0;
+    const int64_t reached = end - span.first < (int64_t)span.frames
+                                ? (end - span.first + GROUP - 1) & -GROUP
+                                : (int64_t)span.frames;
+    return (struct span){span.anchor, span.first + skipped,
+                         reached > skipped ? (size_t)(reached - skipped) : 0};
+}
+
+#endif
