@@ -4,9 +4,9 @@
 
 enum {
     LIMIT_SCORE_BYTES = 16 << 20,
-    LIMIT_LIST_BYTES = 1 << 30,  /* A grain list or a recorded gesture. */
     LIMIT_JSON_ITEMS = 2000000,  /* Numbers, strings, lists and objects in one text. */
     LIMIT_CLOUDS = 100000,       /* In a JSON score. */
+    LIMIT_LIST_BYTES = 1 << 30,  /* A grain list. */
     LIMIT_NESTING = 64,          /* Brackets, parentheses, includes, macros, loops. */
     LIMIT_VALUE_DEPTH = 256,     /* Levels of one value, with the names that it uses written out. */
     LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
@@ -32,6 +32,15 @@ enum {
     LIMIT_PARTS = 1000000,
     LIMIT_FILES = 100000, /* That one run writes: seeds times stems. */
     LIMIT_THREADS = 256,
+
+    LIMIT_RECORDING_BYTES = 128 << 20, /* A CSV recording or an OSC log. */
+    LIMIT_READINGS = 1 << 24,          /* Of all the sensors, streams and triggers of a score. */
+    LIMIT_OSC_ADDRESSES = 1 << 16,
+    LIMIT_STREAMS = 100000,
+    LIMIT_COPIED_PARTS = 1 << 20, /* Of launched clouds and of targets, written out at each use. */
+    LIMIT_TARGETS = 100000,
+    LIMIT_POPULATION = 100000,
+    LIMIT_EVOLVED_VALUES = 1 << 22, /* Generations times parameters, for up to 1000 individuals. */
 };
 
 #endif

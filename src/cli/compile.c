@@ -4,7 +4,37 @@
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "cli/piece.h"
+#include "schedule/pace.h"
 #include "syntax/list_writer.h"
+#include "syntax/osc_writer.h"
+
+enum { KEY_OSC = 0x500 };
+
+struct broadcast {
+    struct output *output;
+    const struct score *score;
+    struct pace_finder paces;
+};
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): argp fixes the signature. */
+static error_t parse_option(int key, char *argument, struct argp_state *state)
+{
+    (void)argument;
+    if (key != KEY_OSC) {
+        return ARGP_ERR_UNKNOWN;
+    }
+    const struct options *options = state->input;
+    *(bool *)options->own = true;
+    return 0;
+}
+
+static const struct argp FORM_OPTIONS = {
+    .options =
+        (const struct argp_option[]){
+            {"osc", KEY_OSC, 0, 0, "Write /grain messages for liblo's oscsendfile, not CSV", 0},
+            {0},
+        },
+    .parser = parse_option};
 
 static const struct usage USAGE = {
     .operands = "SCORE",
@@ -13,9 +43,26 @@ static const struct usage USAGE = {
     .help = "Write a score's grains as CSV, one row for each, in order of onset. SCORE may be -.\v"
             "Example:\n  granum compile cloud.json --seed 3 -o cloud.csv",
     .output = "Write here, not to standard output",
-    .groups = {&SCORE_OPTIONS}};
+    .groups = {&FORM_OPTIONS, &SCORE_OPTIONS}};
 
-static void compile(const struct piece *piece, const struct options *options,
+static bool send_grain(void *context, const struct grain *grain)
+{
+    struct broadcast *broadcast = context;
+    return osc_write_grain(broadcast->output, broadcast->score, grain,
+                           pace_find(&broadcast->paces, grain));
+}
+
+static bool write_messages(struct output *output, const struct score *score,
+                           const struct grain_stream *grains)
+{
+    struct broadcast broadcast = {.output = output, .score = score};
+    pace_finder_init(&broadcast.paces, score, score->seed);
+    const bool written = grain_stream_each(grains, send_grain, &broadcast);
+    pace_finder_free(&broadcast.paces);
+    return written;
+}
+
+static void compile(const struct piece *piece, const struct options *options, bool osc,
                     struct diagnostics *diagnostics)
 {
     const char *path = options->output != NULL ? options->output : "-";
@@ -24,7 +71,8 @@ static void compile(const struct piece *piece, const struct options *options,
         return;
     }
     struct grain_stream grains = piece_grains(piece, piece->score.seed, 0, diagnostics);
-    if (grain_list_write(&output, &piece->score, &grains) && messages_allow(options, diagnostics)) {
+    if ((osc ? write_messages : grain_list_write)(&output, &piece->score, &grains) &&
+        messages_allow(options, diagnostics)) {
         (void)output_commit(&output);
     }
     grain_stream_close(&grains);
@@ -34,12 +82,13 @@ static void compile(const struct piece *piece, const struct options *options,
 int command_compile(int argc, char **argv)
 {
     struct options options;
-    options_parse(&options, &USAGE, argc, argv, NULL);
+    bool osc = false;
+    options_parse(&options, &USAGE, argc, argv, &osc);
     struct diagnostics diagnostics = {0};
     struct piece piece;
     if (piece_load(&piece, options.operands[0], &options, &diagnostics) &&
         messages_allow(&options, &diagnostics)) {
-        compile(&piece, &options, &diagnostics);
+        compile(&piece, &options, osc, &diagnostics);
     }
     const bool done = messages_print(&options, &diagnostics);
     piece_free(&piece);

@@ -98,6 +98,14 @@ static double wait_from(struct clock *clock, struct moment moment, double wait)
 
 static bool tick_drawn_rate(struct clock *clock, struct moment *moment)
 {
+    /* As for any rate, the first grain waits until the rate has left 0. */
+    if (clock->next.number == 0 &&
+        evaluate_once(clock->evaluator, clock->take, PARAMETER_RATE, clock->next) == 0) {
+        clock->next.seconds = wait_from(clock, clock->next, 0);
+        if (clock->next.seconds == INFINITY) {
+            return false;
+        }
+    }
     *moment = clock->next;
     clock->next = (struct moment){wait_from(clock, *moment, 1), moment->number + 1};
     return true;

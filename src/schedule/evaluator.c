@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "numeric/portable.h"
 #include "numeric/random.h"
+#include "schedule/evolution.h"
 #include "schedule/forms.h"
 #include "schedule/waves.h"
 
@@ -24,6 +25,7 @@ void take_init(struct take *take, const struct cloud *cloud, uint64_t seed)
 void take_free(struct take *take)
 {
     wave_clocks_free(take);
+    evolver_free(take);
 }
 
 void evaluator_init(struct evaluator *evaluator, const struct score *score,
@@ -53,6 +55,15 @@ void evaluator_free(struct evaluator *evaluator)
     free(evaluator->scratch);
     analysis_free(&evaluator->analysis);
     *evaluator = (struct evaluator){0};
+}
+
+struct evaluator *evaluator_inner(struct evaluator *evaluator)
+{
+    if (evaluator->inner == NULL) {
+        evaluator->inner = memory_new(1, sizeof *evaluator->inner);
+        evaluator_init(evaluator->inner, evaluator->score, evaluator->diagnostics);
+    }
+    return evaluator->inner;
 }
 
 void evaluator_bind(struct evaluator *evaluator, struct take *take, const struct moment *moments,

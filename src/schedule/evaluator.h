@@ -22,6 +22,7 @@ struct take {
     struct wave_clock *clocks; /* The phases of waves whose rate varies. */
     size_t clock_count;
     size_t clock_capacity;
+    struct evolver *evolver; /* NULL until an evolving value is needed. */
 };
 
 void take_init(struct take *take, const struct cloud *cloud, uint64_t seed);
@@ -50,6 +51,9 @@ struct evaluator {
 void evaluator_init(struct evaluator *evaluator, const struct score *score,
                     struct diagnostics *diagnostics);
 void evaluator_free(struct evaluator *evaluator);
+
+/* Another for the same score, which may be bound while this one's batch lasts. */
+struct evaluator *evaluator_inner(struct evaluator *evaluator);
 
 /* Starts a batch of at most BATCH moments, which must stay in place while it lasts. */
 void evaluator_bind(struct evaluator *evaluator, struct take *take, const struct moment *moments,

@@ -6,6 +6,7 @@
 
 #include "numeric/portable.h"
 #include "numeric/random.h"
+#include "schedule/evolution.h"
 #include "schedule/waves.h"
 
 static const uint64_t COUNT_MASK = ((uint64_t)1 << VOICE_SHIFT) - 1;
@@ -148,6 +149,23 @@ void evaluate_band(struct evaluator *evaluator, const struct value *value, doubl
     }
 }
 
+static void evaluate_mapped(struct evaluator *evaluator, const struct value *value, double *out)
+{
+    evaluate(evaluator, value->child[MAPPED_SHARE], out);
+    for (size_t i = 0; i < evaluator->count; i++) {
+        out[i] = isnan(out[i]) ? NAN : clamped(out[i], 0, 1);
+    }
+    evaluate_band(evaluator, value, out);
+}
+
+static void evaluate_gesture(struct evaluator *evaluator, const struct value *value, double *out)
+{
+    const double lead = evaluator->take->cloud->lead_seconds;
+    for (size_t i = 0; i < evaluator->count; i++) {
+        out[i] = gesture_at(value->gesture, lead, evaluator->moments[i].seconds);
+    }
+}
+
 static void evaluate_mask(struct evaluator *evaluator, const struct value *value, double *out)
 {
     const uint64_t key = random_key(evaluator->take->key, value->salt);
@@ -287,5 +305,7 @@ form_evaluator *const FORM_EVALUATORS[VALUE_KINDS] = {
     [VALUE_CURVE] = evaluate_curve,        [VALUE_TABLE] = evaluate_table,
     [VALUE_MASK] = evaluate_mask,          [VALUE_CHOICE] = evaluate_choice,
     [VALUE_SELECT] = evaluate_select,      [VALUE_WAVE] = evaluate_wave,
-    [VALUE_QUANTIZE] = evaluate_quantizer,
+    [VALUE_QUANTIZE] = evaluate_quantizer, [VALUE_MAPPED] = evaluate_mapped,
+    [VALUE_INTEGRAL] = evaluate_integral,  [VALUE_GESTURE] = evaluate_gesture,
+    [VALUE_GENE] = evaluate_gene,
 };

@@ -7,6 +7,7 @@
 #include "numeric/portable.h"
 #include "schedule/feed.h"
 #include "schedule/onsets.h"
+#include "schedule/pace.h"
 
 /* With very many clouds, small batches keep all their feeds in the cache. */
 enum { MANY_CLOUDS = 256, SMALL_BATCH = 16 };
@@ -41,17 +42,14 @@ static void compensate(struct evaluator *evaluator, double *gain)
     const struct cloud *cloud = evaluator->take->cloud;
     const double share = pattern_share(cloud->value[PARAMETER_PATTERN]);
     const double *strength = evaluator_slot(evaluator, PARAMETER_COMPENSATE);
-    const double *timing = evaluator_slot(evaluator, cloud->timing);
     const double *duration = evaluator_slot(evaluator, PARAMETER_DURATION);
-    const double *voices = evaluator_slot(evaluator, PARAMETER_VOICES);
     const double *probability = evaluator_slot(evaluator, PARAMETER_PROBABILITY);
     const double *polyphony = evaluator_slot(evaluator, PARAMETER_POLYPHONY);
+    double hz[BATCH];
+    evaluate_pace(evaluator, hz);
     for (size_t i = 0; i < evaluator->count; i++) {
-        const double hz = cloud->timing == PARAMETER_INTERONSET ? 1 / timing[i]
-                          : cloud->timing == PARAMETER_GAP
-                              ? round(voices[i]) / (timing[i] + duration[i])
-                              : timing[i];
-        const double at_once = clamped(hz * duration[i] * probability[i] * share, 1, polyphony[i]);
+        const double at_once =
+            clamped(hz[i] * duration[i] * probability[i] * share, 1, polyphony[i]);
         gain[i] *= portable_pow(at_once, -strength[i] / 2);
     }
 }

@@ -10,9 +10,13 @@
 #include "schedule/forms.h"
 #include "schedule/integral.h"
 
+/* A scan whose speed is a mask draws it anew this often. */
+static const double REDRAW_SECONDS = 0.02;
+
 /* The integral of one wave's rate, as far as it has been needed. */
 struct wave_clock {
     const struct value *rate;
+    bool redraws;
     struct integral integral;
     struct cell *cells;
     size_t count;
@@ -36,7 +40,8 @@ void wave_clocks_free(struct take *take)
     take->clock_count = take->clock_capacity = 0;
 }
 
-static size_t find_clock(struct evaluator *evaluator, struct take *take, const struct value *rate)
+static size_t find_clock(struct evaluator *evaluator, struct take *take, const struct value *rate,
+                         bool scans)
 {
     for (size_t i = 0; i < take->clock_count; i++) {
         if (take->clocks[i].rate == rate) {
@@ -45,17 +50,36 @@ static size_t find_clock(struct evaluator *evaluator, struct take *take, const s
     }
     take->clocks = memory_grow(take->clocks, &take->clock_capacity, take->clock_count + 1,
                                sizeof *take->clocks);
-    take->clocks[take->clock_count] = (struct wave_clock){.rate = rate};
+    take->clocks[take->clock_count] = (struct wave_clock){
+        .rate = rate, .redraws = scans && evaluator_traits(evaluator, take, rate).drawn};
     integral_init(&take->clocks[take->clock_count].integral, evaluator, take, rate);
     return take->clock_count++;
+}
+
+static bool advance(struct wave_clock *clock, struct evaluator *inner, struct take *take)
+{
+    if (!clock->redraws) {
+        return integral_advance(&clock->integral, inner, take);
+    }
+    struct cell *cell = &clock->integral.cell;
+    *cell = (struct cell){.start_seconds = cell->end_seconds,
+                          .end_seconds = (double)(clock->count + 1) * REDRAW_SECONDS,
+                          .before = cell->after};
+    const struct moment middle = {cell->start_seconds + REDRAW_SECONDS / 2, clock->count};
+    evaluator_bind(inner, take, &middle, 1);
+    evaluate(inner, clock->rate, &cell->term[0]);
+    evaluator_bind(inner, take, NULL, 0);
+    cell->after = cell_sum_at(cell, cell->end_seconds);
+    return true;
 }
 
 static double cycles_at(struct evaluator *inner, struct take *take, size_t index, double seconds)
 {
     /* A rate may hold a wave of its own, whose clock can move the list. */
     struct wave_clock clock = take->clocks[index];
-    while ((clock.count == 0 || clock.integral.cell.end_seconds <= seconds) &&
-           integral_advance(&clock.integral, inner, take)) {
+    while ((clock.count == 0 ||
+            clock.integral.cell.end_seconds <= lesser(seconds, take->cloud->length_seconds)) &&
+           advance(&clock, inner, take)) {
         clock.cells =
             memory_grow(clock.cells, &clock.capacity, clock.count + 1, sizeof *clock.cells);
         clock.cells[clock.count++] = clock.integral.cell;
@@ -76,7 +100,8 @@ static double cycles_at(struct evaluator *inner, struct take *take, size_t index
     return cell_sum_at(&clock.cells[low], seconds);
 }
 
-static void count_cycles(struct evaluator *evaluator, const struct value *rate, double *cycles)
+static void count_cycles(struct evaluator *evaluator, const struct value *rate, bool scans,
+                         double *cycles)
 {
     if (rate->kind == VALUE_CONSTANT) {
         for (size_t i = 0; i < evaluator->count; i++) {
@@ -84,16 +109,17 @@ static void count_cycles(struct evaluator *evaluator, const struct value *rate, 
         }
         return;
     }
-    if (evaluator->inner == NULL) {
-        evaluator->inner = memory_new(1, sizeof *evaluator->inner);
-        evaluator_init(evaluator->inner, evaluator->score, evaluator->diagnostics);
-    }
-    const size_t clock = find_clock(evaluator->inner, evaluator->take, rate);
+    const size_t clock = find_clock(evaluator_inner(evaluator), evaluator->take, rate, scans);
     for (size_t i = 0; i < evaluator->count; i++) {
         cycles[i] =
             cycles_at(evaluator->inner, evaluator->take, clock, evaluator->moments[i].seconds);
     }
     evaluator->failed |= evaluator->inner->failed;
+}
+
+void evaluate_integral(struct evaluator *evaluator, const struct value *value, double *out)
+{
+    count_cycles(evaluator, value->child[0], true, out);
 }
 
 /* From 0 up to 1 at a half, and back. */
@@ -161,7 +187,7 @@ void evaluate_wave(struct evaluator *evaluator, const struct value *value, doubl
     const uint64_t key = random_key(evaluator->take->key, value->salt);
     const double *phase = evaluate_part(evaluator, value->child[WAVE_PHASE]);
     struct stride stride = {.step = -1};
-    count_cycles(evaluator, value->child[WAVE_RATE], out);
+    count_cycles(evaluator, value->child[WAVE_RATE], false, out);
     for (size_t i = 0; i < evaluator->count; i++) {
         const double cycles = out[i] + phase[i];
         out[i] = fabs(cycles) < 0x1p52 ? wave_share(value, key, cycles, &stride) : NAN;

@@ -5,6 +5,10 @@
 #include "schedule/evaluator.h"
 
 void evaluate_wave(struct evaluator *evaluator, const struct value *value, double *out);
+
+/* A scan through a file is the phase of a wave that never comes round. */
+void evaluate_integral(struct evaluator *evaluator, const struct value *value, double *out);
+
 void wave_clocks_free(struct take *take);
 
 #endif

@@ -189,6 +189,22 @@ static struct bounds analyse_variable(const struct analysis *analysis, enum vari
     return (struct bounds){0, variable == VARIABLE_FRACTION ? 1 : analysis->cloud->length_seconds};
 }
 
+/* The forms that move with the time alone. */
+static struct bounds motion_bounds(const struct cloud *cloud, const struct value *value,
+                                   struct bounds child)
+{
+    if (value->kind == VALUE_GENE) {
+        const struct axis *axis = &cloud->evolution->axes[value->gene.axis];
+        return (struct bounds){axis->min, axis->max};
+    }
+    if (value->kind == VALUE_GESTURE) {
+        const struct recording *recording = value->gesture->recording;
+        return (struct bounds){recording->lowest, recording->highest};
+    }
+    const double length = cloud->length_seconds;
+    return merged((struct bounds){0, 0}, (struct bounds){child.low * length, child.high * length});
+}
+
 /* Adds what the value itself contributes to the traits of its children. */
 static struct bounds analyse_form(struct analysis *analysis, const struct value *value,
                                   const struct family *family, struct traits *traits)
@@ -217,6 +233,14 @@ static struct bounds analyse_form(struct analysis *analysis, const struct value 
         traits->smooth_seconds =
             lesser(traits->smooth_seconds, 0.25 / greater(-rate.low, rate.high));
         return band_bounds(value->band, family->child);
+    case VALUE_MAPPED:
+        return band_bounds(value->band, family->child);
+    case VALUE_INTEGRAL:
+    case VALUE_GESTURE:
+    case VALUE_GENE:
+        traits->timed = true;
+        traits->drawn = false;
+        return motion_bounds(analysis->cloud, value, family->child[0]);
     case VALUE_QUANTIZE:
         return quantized_bounds(value, family->child, family->items);
     default:
@@ -321,6 +345,13 @@ double value_next_point(const struct score *score, const struct cloud *cloud,
     if (value->kind == VALUE_SLOT) {
         const struct value *named = score_slot(score, cloud, value->slot);
         return named != NULL ? value_next_point(score, cloud, named, seconds) : INFINITY;
+    }
+    if (value->kind == VALUE_GESTURE) {
+        return gesture_next_point(value->gesture, cloud->lead_seconds, seconds);
+    }
+    if (value->kind == VALUE_GENE) {
+        return (double)(evolution_generation_at(cloud->evolution, seconds) + 1) *
+               cloud->evolution->generation_seconds;
     }
     double next = INFINITY;
     size_t first = 0;

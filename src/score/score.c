@@ -110,6 +110,15 @@ const char *score_slot_name(const struct score *score, size_t slot)
                                   : score->defines[slot - PARAMETER_COUNT].name;
 }
 
+parameter_set score_source_parameters(const struct score *score, const struct cloud *cloud)
+{
+    parameter_set read = 0;
+    for (size_t i = 0; i < cloud->sources.count; i++) {
+        read |= SOURCE_KINDS[score->sources[cloud->sources.first + i].kind].parameters;
+    }
+    return read;
+}
+
 double score_clouds_end(const struct score *score)
 {
     double end = 0;

@@ -14,6 +14,7 @@
 #include "grain/layout.h"
 #include "grain/parameter.h"
 #include "grain/source.h"
+#include "score/evolution.h"
 #include "score/value.h"
 
 /* A run of the score's sources or envelopes. */
@@ -27,12 +28,14 @@ struct cloud {
     struct location where;
     double start_seconds;
     double length_seconds;
+    double lead_seconds;      /* How far into its recordings it starts, if a trigger launched it. */
     enum parameter_id timing; /* PARAMETER_DENSITY, _RATE, _INTERONSET or _GAP. */
     bool defers;              /* At its polyphony, a grain waits and is not dropped. */
     struct index_range sources;
     struct index_range envelopes;
     parameter_set given; /* Those that the score writes, or that its sources and envelopes read. */
     const struct value *value[PARAMETER_COUNT]; /* NULL stands for the parameter's default. */
+    const struct evolution *evolution;          /* NULL if it does not evolve. */
 };
 
 struct define {
@@ -104,6 +107,9 @@ void score_add_input(struct score *score, const char *path);
 /* What a slot stands for in a cloud; NULL for a parameter that is left to its default. */
 const struct value *score_slot(const struct score *score, const struct cloud *cloud, size_t slot);
 const char *score_slot_name(const struct score *score, size_t slot);
+
+/* The parameters that some source of the cloud reads. */
+parameter_set score_source_parameters(const struct score *score, const struct cloud *cloud);
 
 /* When the last cloud ends. */
 double score_clouds_end(const struct score *score);

@@ -36,10 +36,7 @@ static parameter_set check_references(struct analysis *analysis)
 static void check_effects(const struct analysis *analysis, parameter_set named)
 {
     const struct cloud *cloud = analysis->cloud;
-    parameter_set read = named;
-    for (size_t i = 0; i < cloud->sources.count; i++) {
-        read |= SOURCE_KINDS[analysis->score->sources[cloud->sources.first + i].kind].parameters;
-    }
+    const parameter_set read = named | score_source_parameters(analysis->score, cloud);
     for (parameter_set idle = cloud->given & SOURCE_DEPENDENT & ~read; idle != 0;
          idle &= idle - 1) {
         const enum parameter_id id = first_of(idle);
@@ -103,12 +100,44 @@ static void check_control(struct analysis *analysis, const struct value *value, 
     }
 }
 
+static void check_guide(struct analysis *analysis, const struct value *value,
+                        parameter_set evolving)
+{
+    const parameter_set named = analysis_of_value(analysis, value).uses & evolving;
+    if (named != 0) {
+        diagnose_error(analysis->diagnostics, value->where,
+                       "this steers the evolution, so it cannot depend on \"%s\", which evolves; "
+                       "write it without that parameter",
+                       PARAMETERS[first_of(named)].name);
+    }
+}
+
+static void check_evolution(struct analysis *analysis, const struct evolution *evolution)
+{
+    parameter_set evolving = 0;
+    for (size_t i = 0; i < evolution->axis_count; i++) {
+        evolving |= PARAMETER_BIT(evolution->axes[i].parameter);
+    }
+    check_guide(analysis, evolution->mutation, evolving);
+    for (size_t t = 0; t < evolution->target_count; t++) {
+        for (size_t i = 0; i < 2 * evolution->axis_count; i++) {
+            const struct value *edge = evolution->targets[t].aims[i / 2].edge[i % 2];
+            if (t == 0 || edge != evolution->targets[t - 1].aims[i / 2].edge[i % 2]) {
+                check_guide(analysis, edge, evolving);
+            }
+        }
+    }
+}
+
 static void check_cloud(struct analysis *analysis, const struct cloud *cloud)
 {
     const struct score *score = analysis->score;
     const size_t failures = analysis->diagnostics->failures;
     analysis_enter(analysis, cloud);
     check_effects(analysis, check_references(analysis));
+    if (cloud->evolution != NULL) {
+        check_evolution(analysis, cloud->evolution);
+    }
     if (analysis->diagnostics->failures == failures && cloud->value[cloud->timing] != NULL) {
         check_crowding(analysis);
     }

@@ -59,6 +59,22 @@ struct value *value_operation(struct arena *arena, const struct operation *opera
     return value;
 }
 
+struct value *value_binary(struct arena *arena, const char *symbol, const struct value *left,
+                           const struct value *right)
+{
+    return value_operation(arena, operation_find(symbol),
+                           (const struct value *[MOST_OPERANDS]){left, right}, left->where);
+}
+
+struct value *value_gesture(struct arena *arena, struct gesture gesture, struct location where)
+{
+    struct gesture *copy = arena_new(arena, 1, sizeof *copy);
+    *copy = gesture;
+    struct value *value = value_new(arena, VALUE_GESTURE, where, NULL, 0);
+    value->gesture = copy;
+    return value;
+}
+
 struct value *value_curve(struct arena *arena, const struct curve_point *points, size_t count,
                           struct location where)
 {

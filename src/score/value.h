@@ -15,6 +15,7 @@
 #include "numeric/samples.h"
 #include "score/operation.h"
 #include "score/quantity.h"
+#include "score/recording.h"
 
 enum value_kind {
     VALUE_CONSTANT,
@@ -28,6 +29,10 @@ enum value_kind {
     VALUE_SELECT,    /* Children: an index, then the items from `first` on. */
     VALUE_WAVE,      /* An oscillator or a drift. Children: enum wave_child. */
     VALUE_QUANTIZE,  /* Children: enum quantize_child. */
+    VALUE_MAPPED,    /* A share, held to 0 to 1, of a band. Children: enum mapped_child. */
+    VALUE_INTEGRAL,  /* Of its one child, from the cloud's start. */
+    VALUE_GESTURE,
+    VALUE_GENE, /* An edge of the individual that plays in the cloud's evolution. */
     VALUE_KINDS
 };
 
@@ -40,6 +45,7 @@ enum mask_child {
     MASK_SETTINGS,
     MASK_CHILDREN = MASK_SETTINGS + DISTRIBUTION_SETTINGS
 };
+enum mapped_child { MAPPED_MIN, MAPPED_MAX, MAPPED_SHARE, MAPPED_CHILDREN };
 enum wave_child { WAVE_MIN, WAVE_MAX, WAVE_RATE, WAVE_PHASE, WAVE_STRIDE, WAVE_CHILDREN };
 
 /* Without a list, the grid is the offset plus whole steps. With one, it is the list, repeated at
@@ -103,6 +109,11 @@ struct value {
             size_t items;
         } choice;
         size_t first;
+        const struct gesture *gesture;
+        struct {
+            size_t axis;
+            size_t edge; /* 0 for the lower, and 1 for the upper. */
+        } gene;
         enum wave_shape wave;
         bool geometric; /* A quantiser's step is a ratio. */
     };
@@ -119,6 +130,12 @@ struct value *value_variable(struct arena *arena, enum variable variable, struct
 /* Gives a constant where every operand is one. */
 struct value *value_operation(struct arena *arena, const struct operation *operation,
                               const struct value *const *operands, struct location where);
+
+/* Likewise for an operator with two operands, such as "+", whose units are left aside. */
+struct value *value_binary(struct arena *arena, const char *symbol, const struct value *left,
+                           const struct value *right);
+
+struct value *value_gesture(struct arena *arena, struct gesture gesture, struct location where);
 
 /* Keeps `points`, of which there must be one or more, in order of time. */
 struct value *value_curve(struct arena *arena, const struct curve_point *points, size_t count,

@@ -4,7 +4,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
-#include "syntax/json/reader.h"
+#include "syntax/json/performance.h"
 
 static void read_parameter(struct reader *reader, const struct json *json, struct cloud *cloud,
                            enum parameter_id id)
@@ -27,6 +27,8 @@ static void read_span(struct reader *reader, struct fields *fields, struct cloud
 {
     struct place place = {.name = "start", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS};
     (void)read_constant(reader, fields_take(fields, "start"), &place, &cloud->start_seconds);
+    cloud->lead_seconds = reader->launch != NULL ? reader->launch->seconds : 0;
+    cloud->start_seconds += cloud->lead_seconds;
     const struct json *length = take_required(reader, fields, "length", "10");
     place.name = "length";
     place.highest -= cloud->start_seconds;
@@ -37,23 +39,29 @@ static void read_span(struct reader *reader, struct fields *fields, struct cloud
     }
 }
 
-static void find_timing(const struct reader *reader, const struct json *json, struct cloud *cloud)
+/* An evolution or a performance may give the timing; `driven` is whether they could be read. */
+static void find_timing(const struct reader *reader, const struct json *json, bool driven,
+                        struct cloud *cloud)
 {
     const char *found = NULL;
     for (enum parameter_id id = PARAMETER_DENSITY; id <= PARAMETER_GAP; id++) {
         const struct json *member = json_member(json, PARAMETERS[id].name);
-        if (member != NULL && found != NULL) {
-            diagnose_error(reader->diagnostics, json_key_location(member),
+        if (member == NULL && cloud->value[id] == NULL) {
+            continue;
+        }
+        if (found != NULL) {
+            diagnose_error(reader->diagnostics,
+                           member != NULL ? json_key_location(member) : cloud->value[id]->where,
                            "a cloud has one timing, and this one has \"%s\" too; remove one",
                            found);
-        } else if (member != NULL) {
-            found = member->key;
+        } else {
+            found = PARAMETERS[id].name;
             cloud->timing = id;
         }
     }
     const struct json *voices = json_member(json, "voices");
-    if (found == NULL) {
-        cloud->timing = PARAMETER_DENSITY;
+    cloud->timing = found != NULL ? cloud->timing : PARAMETER_DENSITY;
+    if (found == NULL && driven) {
         diagnose_error(reader->diagnostics, json->where,
                        "this cloud has no timing; add one of \"density\", \"rate\", \"interonset\" "
                        "and \"gap\", as in \"density\": 100");
@@ -64,7 +72,8 @@ static void find_timing(const struct reader *reader, const struct json *json, st
     }
 }
 
-static void read_filter(struct reader *reader, const struct json *json, struct cloud *cloud)
+static void read_filter(struct reader *reader, const struct json *json, bool evolves,
+                        struct cloud *cloud)
 {
     if (json == NULL) {
         return;
@@ -76,10 +85,13 @@ static void read_filter(struct reader *reader, const struct json *json, struct c
     }
     read_parameter(reader, take_required(reader, &fields, "type", "\"bandpass\""), cloud,
                    PARAMETER_FILTER);
-    read_parameter(reader, take_required(reader, &fields, "frequency", "800"), cloud,
-                   PARAMETER_FILTER_FREQUENCY);
+    /* An evolution may give the frequency. */
+    read_parameter(reader,
+                   evolves ? fields_take(&fields, "frequency")
+                           : take_required(reader, &fields, "frequency", "800"),
+                   cloud, PARAMETER_FILTER_FREQUENCY);
     read_parameter(reader, fields_take(&fields, "q"), cloud, PARAMETER_FILTER_Q);
-    cloud->given |= PARAMETER_OF(FILTER_Q);
+    cloud->given |= PARAMETER_OF(FILTER_FREQUENCY) | PARAMETER_OF(FILTER_Q);
     (void)fields_finish(&fields, "a filter", reader->diagnostics);
 }
 
@@ -181,6 +193,9 @@ static struct cloud *add_cloud(struct reader *reader, struct fields *fields, siz
     const struct json *json = fields_take(fields, "name");
     const char *name = arena_adopt(reader->arena, memory_format("%zu", position));
     (void)read_label(reader, json, &name);
+    if (reader->launch != NULL) {
+        name = arena_adopt(reader->arena, memory_format("%s#%zu", name, reader->launch->number));
+    }
     struct cloud *cloud = score_add_cloud(reader->score, name, fields->object->where);
     if (cloud == NULL) {
         diagnose_error(reader->diagnostics, (json != NULL ? json : fields->object)->where,
@@ -221,6 +236,10 @@ void read_cloud(struct reader *reader, const struct json *json, size_t position)
         return;
     }
     struct fields fields = {.object = json};
+    if (fields_take(&fields, "trigger") != NULL && reader->launch == NULL) {
+        read_launches(reader, json, position);
+        return;
+    }
     struct cloud *cloud = add_cloud(reader, &fields, position);
     read_span(reader, &fields, cloud);
     for (enum parameter_id id = 0; id < PARAMETER_COUNT; id++) {
@@ -228,9 +247,12 @@ void read_cloud(struct reader *reader, const struct json *json, size_t position)
             read_parameter(reader, fields_take(&fields, PARAMETERS[id].name), cloud, id);
         }
     }
-    find_timing(reader, json, cloud);
     read_sound(reader, &fields, cloud);
-    read_filter(reader, fields_take(&fields, "filter"), cloud);
+    const struct json *evolve = fields_take(&fields, "evolve");
+    read_filter(reader, fields_take(&fields, "filter"), evolve != NULL, cloud);
+    bool driven = read_performance(reader, fields_take(&fields, "perform"), cloud);
+    driven &= read_evolution(reader, evolve, cloud);
+    find_timing(reader, json, driven, cloud);
     read_thinning(reader, &fields, cloud);
     refuse_misplaced(reader, &fields);
     (void)fields_finish(&fields, "a cloud", reader->diagnostics);

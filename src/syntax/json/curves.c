@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "syntax/json/reader.h"
 
-static bool read_time(struct reader *reader, const struct json *json, struct curve_point *point)
+bool read_point_time(struct reader *reader, const struct json *json, struct curve_point *point)
 {
     const struct place place = {"time", UNIT_SECONDS, 0,     LIMIT_PIECE_SECONDS,
                                 NULL,   false,        false, 0};
@@ -49,7 +49,7 @@ static const struct value *read_point(struct reader *reader, const struct json *
                           "a curve's point is [time, value] or [time, value, shape]; write a curve "
                           "like [[0, 1], [1, 2]], or a list to pick from as {\"choose\": [1, 2]}");
     }
-    bool read = read_time(reader, &json->item[0], point);
+    bool read = read_point_time(reader, &json->item[0], point);
     const struct value *level = read_value(reader, &json->item[1], place);
     read &= json->count < 3 || read_ramp(reader, &json->item[2], &point->ramp);
     point->level = level != NULL && level->kind == VALUE_CONSTANT ? level->constant : NAN;

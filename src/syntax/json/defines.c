@@ -166,7 +166,11 @@ static const struct value *read_definition(struct reader *reader, size_t index,
         place.switches = true;
         place.words = words;
         definition->progress = READING;
+        /* It is read once for all clouds, so it cannot know the names of one launch. */
+        const struct launch *launch = reader->launch;
+        reader->launch = NULL;
         define->value = read_value(reader, definition->json, &place);
+        reader->launch = launch;
         definition->progress = READ;
     }
     return define->value;
@@ -223,12 +227,18 @@ static bool find_name(void *context, const char *name, struct location where,
     const struct lookup *lookup = context;
     size_t index = 0;
     const struct json named = {.kind = JSON_STRING, .string = name};
+    const struct launch *launch = lookup->reader->launch;
     const char *const *words = lookup->place->words;
     /* A name may stand for a word of this place, such as a vowel. */
     const char *word =
         words != NULL ? defines_expand_to(lookup->reader, &named, words)->string : NULL;
     if (word != NULL && find_word(words, word, &index)) {
         *value = value_constant(lookup->reader->arena, (double)index, where);
+    } else if (launch != NULL && name_map_find(&launch->names, name, &index)) {
+        struct value *copy = arena_new(lookup->reader->arena, 1, sizeof *copy);
+        *copy = *launch->values[index];
+        copy->where = where;
+        *value = copy;
     } else if (name_map_find(&lookup->reader->define_names, name, &index)) {
         *value = use_definition(lookup, index, where);
     } else {
@@ -241,6 +251,10 @@ static bool find_name(void *context, const char *name, struct location where,
 static void offer_names(void *context, struct suggestion *suggestion)
 {
     const struct lookup *lookup = context;
+    const struct json *set = lookup->reader->launch != NULL ? lookup->reader->launch->set : NULL;
+    for (size_t i = 0; set != NULL && i < set->count; i++) {
+        suggestion_offer(suggestion, set->item[i].key);
+    }
     offer_defines(lookup->reader, suggestion);
     for (size_t i = 0; lookup->place->words != NULL && lookup->place->words[i] != NULL; i++) {
         suggestion_offer(suggestion, lookup->place->words[i]);

@@ -73,6 +73,12 @@ static bool read_band(struct reader *reader, struct fields *fields, const struct
     return read;
 }
 
+bool read_limits(struct reader *reader, struct fields *fields, const struct place *place,
+                 struct band *band, const struct value *edge[2])
+{
+    return read_band(reader, fields, place, band, edge) && check_band(reader, *band, edge, false);
+}
+
 /* A name, or an object with "type" and the distribution's settings. */
 static const struct distribution *read_distribution(struct reader *reader, const struct json *json,
                                                     const struct place *place,
@@ -123,6 +129,17 @@ const struct value *read_mask(struct reader *reader, struct fields *fields,
     return value;
 }
 
+struct value *make_uniform_mask(const struct reader *reader, const struct place *place,
+                                const struct value *min, const struct value *max)
+{
+    const struct value *zero = value_constant(reader->arena, 0, min->where);
+    struct value *mask =
+        make_node(reader, VALUE_MASK, min->where, place,
+                  (const struct value *[]){min, max, zero, zero}, MASK_CHILDREN, 0);
+    mask->distribution = DISTRIBUTIONS;
+    return mask;
+}
+
 const struct value *read_wave(struct reader *reader, struct fields *fields,
                               const struct place *place)
 {
@@ -138,8 +155,7 @@ const struct value *read_wave(struct reader *reader, struct fields *fields,
 
     const struct value *child[WAVE_CHILDREN] = {0};
     struct band band = {0};
-    read &=
-        read_band(reader, fields, place, &band, child) && check_band(reader, band, child, false);
+    read &= read_limits(reader, fields, place, &band, child);
     const struct place rate = place_apart(place, "rate", UNIT_HERTZ, 0, LIMIT_WAVE_HZ);
     const struct place phase = place_apart(place, "phase", UNIT_NUMBER, -1e9, 1e9);
     const struct place stride = place_apart(place, "step", UNIT_NUMBER, 0, 1);

@@ -7,6 +7,25 @@
 #include "syntax/json/tree.h"
 #include "syntax/request.h"
 
+/* One of the times that a trigger launches its cloud. */
+struct launch {
+    size_t number; /* From 1. */
+    double seconds;
+    const struct json *set; /* The names that it sets, or NULL. */
+    struct name_map names;
+    const struct value **values;
+};
+
+/* What has been loaded for the score's gestures, and what its performers have cost so far. */
+struct recordings {
+    struct name_map names;
+    const void **items;
+    size_t capacity;
+    size_t readings;
+    size_t copied_parts;
+    size_t targets;
+};
+
 struct reader {
     struct score *score;
     struct arena *arena; /* The score's. */
@@ -20,6 +39,8 @@ struct reader {
     size_t material_capacity;
     size_t depth;
     size_t items; /* Of lists, read so far. A named list counts at each use. */
+    struct recordings recordings;
+    const struct launch *launch; /* NULL unless a launched cloud is being read. */
 };
 
 /* What a value is read for. */
@@ -110,6 +131,18 @@ struct value *make_node(const struct reader *reader, enum value_kind kind, struc
                         const struct place *place, const struct value *const *children,
                         size_t count, size_t measured);
 
+struct value *make_uniform_mask(const struct reader *reader, const struct place *place,
+                                const struct value *min, const struct value *max);
+
+/* A time where a fraction belongs is divided by the length of the file, or of the grain. */
+const struct value *time_as_fraction(const struct reader *reader, const struct value *time,
+                                     enum unit unit);
+
+/* Reads min and max, in either order, or center and width, and the scale. */
+bool read_limits(struct reader *reader, struct fields *fields, const struct place *place,
+                 struct band *band, const struct value *edge[2]);
+
+bool read_point_time(struct reader *reader, const struct json *json, struct curve_point *point);
 const struct value *read_curve(struct reader *reader, const struct json *json,
                                const struct place *place);
 const struct value *read_mask(struct reader *reader, struct fields *fields,

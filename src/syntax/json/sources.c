@@ -182,10 +182,7 @@ static const struct value *noise_seed(const struct reader *reader, struct locati
     const struct value *top =
         value_constant(reader->arena, PARAMETERS[PARAMETER_NOISE_SEED].highest, where);
     const struct place place = place_of_parameter(PARAMETER_NOISE_SEED);
-    struct value *mask =
-        make_node(reader, VALUE_MASK, where, &place,
-                  (const struct value *[]){zero, top, zero, zero}, MASK_CHILDREN, 0);
-    mask->distribution = DISTRIBUTIONS;
+    const struct value *mask = make_uniform_mask(reader, &place, zero, top);
     return value_operation(reader->arena, operation_find("floor"), (const struct value *[]){mask},
                            where);
 }

@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
-#include "syntax/json/reader.h"
+#include "syntax/json/performance.h"
 
 typedef const struct value *form_reader(struct reader *reader, struct fields *fields,
                                         const struct place *place);
@@ -31,9 +31,8 @@ static bool suits(struct quantity quantity, const struct place *place)
            (place->spans && quantity.kind == QUANTITY_INTERVAL && place->unit == UNIT_HERTZ);
 }
 
-/* A time where a fraction belongs is divided by the length of the file, or of the grain. */
-static const struct value *time_as_fraction(const struct reader *reader, const struct value *time,
-                                            enum unit unit)
+const struct value *time_as_fraction(const struct reader *reader, const struct value *time,
+                                     enum unit unit)
 {
     const size_t whole = unit == UNIT_OF_FILE ? PARAMETER_FILE_SECONDS : PARAMETER_DURATION;
     const struct value *guarded[] = {value_slot(reader->arena, whole, time->where),
@@ -100,6 +99,9 @@ static const struct form {
     {"choose", "a choice", read_value_choice},
     {"lfo", "an lfo", read_wave},
     {"drift", "a drift", read_wave},
+    {"follow", "a gesture", read_follower},
+    {"trajectory", "a trajectory", read_trajectory},
+    {"scan", "a scan", read_scan},
     {"value", "a value", read_wrapped},
     {"min", "a mask", read_mask},
     {"max", "a mask", read_mask},

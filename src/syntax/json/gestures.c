@@ -1,0 +1,183 @@
+/* Reads {"follow": ...}: a value that follows a sensor in a recording. */
+#include <math.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "numeric/portable.h"
+#include "syntax/json/performance.h"
+
+static const struct json *take_inherited(struct fields *fields, const struct json *parent,
+                                         const char *key)
+{
+    const struct json *json = fields_take(fields, key);
+    return json != NULL || parent == NULL ? json : json_member(parent, key);
+}
+
+static const struct recording *read_column(struct reader *reader, struct fields *fields,
+                                           const struct json *parent, bool steps)
+{
+    static const struct place rate = {
+        .name = "rate", .unit = UNIT_HERTZ, .lowest = 1e-6, .highest = LIMIT_HIGHEST_RATE_HZ};
+    const struct json *column = fields_take(fields, "column");
+    const struct json *time = take_inherited(fields, parent, "time");
+    const struct json *rate_json = take_inherited(fields, parent, "rate");
+    struct sensor_request request = {.where = column->where};
+    bool read = read_label(reader, column, &request.column);
+    read &= read_label(reader, time, &request.time_column);
+    read &= read_constant(reader, rate_json, &rate, &request.rate_hz);
+    if (time != NULL && rate_json != NULL) {
+        return READ_ERROR(reader, rate_json->where,
+                          "\"time\" and \"rate\" both give the rows their times; remove one");
+    }
+    const struct json *file = take_inherited(fields, parent, "follow");
+    return read ? load_column(reader, file, &request, steps) : NULL;
+}
+
+static const struct recording *read_address(struct reader *reader, struct fields *fields,
+                                            const struct json *parent, bool steps)
+{
+    static const struct place place = {.name = "argument", .lowest = 1, .highest = LIMIT_READINGS};
+    const struct json *json = defines_expand(reader, fields_take(fields, "address"));
+    struct suggestion suggestion = {.word = ""};
+    size_t argument = 1;
+    bool read = read_label(reader, json, &suggestion.word);
+    read &= read_whole(reader, fields_take(fields, "argument"), &place, &argument);
+    const struct osc_log *log = load_log(reader, take_inherited(fields, parent, "follow"));
+    if (!read || log == NULL) {
+        return NULL;
+    }
+    const struct osc_address *address = osc_log_find(log, suggestion.word);
+    if (address != NULL) {
+        return load_address(reader, log, address, argument - 1, steps, json->where);
+    }
+    for (size_t i = 0; reader->diagnostics->errors < DIAGNOSTICS_KEPT && i < log->address_count;
+         i++) {
+        suggestion_offer(&suggestion, log->addresses[i].name);
+    }
+    return READ_ERROR(reader, json->where, "%s has no message to \"%s\"; %s", log->text->path,
+                      suggestion.word, suggestion_advice(&suggestion));
+}
+
+bool read_gesture(struct reader *reader, struct fields *fields, const struct json *parent,
+                  struct gesture *gesture)
+{
+    static const char *const shapes[] = {"linear", "step", NULL};
+    struct place time = {.name = "skip", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS};
+    const bool own_file = json_member(fields->object, "follow") != NULL;
+    parent = own_file ? NULL : parent;
+    const bool logged = json_member(fields->object, "address") != NULL;
+    size_t steps = logged;
+    bool read = read_word(reader, fields_take(fields, "shape"), "shape", shapes, &steps);
+    read &= read_constant(reader, take_inherited(fields, parent, "skip"), &time,
+                          &gesture->skip_seconds);
+    time.name = "smooth";
+    read &= read_constant(reader, fields_take(fields, "smooth"), &time, &gesture->smooth_seconds);
+    /* A narrower window would only magnify rounding. */
+    gesture->smooth_seconds *= gesture->smooth_seconds >= 1e-6;
+    if ((!own_file && parent == NULL) ||
+        logged == (json_member(fields->object, "column") != NULL)) {
+        static const char *const keys[] = {"follow", "column",  "time",
+                                           "rate",   "address", "argument"};
+        for (size_t i = 0; i < COUNT_OF(keys); i++) {
+            (void)fields_take(fields, keys[i]);
+        }
+        return diagnose_error(reader->diagnostics, fields->object->where,
+                              "this needs a file and one sensor in it; give \"follow\", with "
+                              "\"column\" for a CSV file or \"address\" for an OSC log");
+    }
+    gesture->recording = (logged ? read_address : read_column)(reader, fields, parent, steps != 0);
+    return read && gesture->recording != NULL;
+}
+
+static bool read_range(struct reader *reader, const struct json *json, struct mapping *mapping)
+{
+    static const struct place place = {
+        .name = "range", .lowest = -LARGEST_READING, .highest = LARGEST_READING};
+    json = defines_expand(reader, json);
+    if (json->kind != JSON_LIST || json->count != 2) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "a range is the two readings that stand for \"min\" and \"max\"; "
+                              "write it like [0, 1000]");
+    }
+    const bool read = read_constant(reader, &json->item[0], &place, &mapping->from);
+    return read_constant(reader, &json->item[1], &place, &mapping->to) && read &&
+           (mapping->from != mapping->to ||
+            diagnose_error(reader->diagnostics, json->where,
+                           "this range is empty; give it two different readings"));
+}
+
+bool read_mapping(struct reader *reader, struct fields *fields, const struct json *parent,
+                  const struct place *place, struct mapping *mapping)
+{
+    static const char *const keys[] = {"range", "min", "max", "center", "width", "scale"};
+    bool read = read_gesture(reader, fields, parent, &mapping->gesture);
+    if (read) {
+        mapping->from = mapping->gesture.recording->lowest;
+        mapping->to = mapping->gesture.recording->highest;
+    }
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        mapping->maps |= fields_take(fields, keys[i]) != NULL;
+    }
+    const struct json *range = json_member(fields->object, "range");
+    read &= range == NULL || read_range(reader, range, mapping);
+    return (!mapping->maps || read_limits(reader, fields, place, &mapping->band, mapping->edge)) &&
+           read;
+}
+
+/* Where a reading lies in the range. A sensor that never moves stays in the middle. */
+static const struct value *share_of(struct arena *arena, const struct mapping *mapping,
+                                    const struct value *reading)
+{
+    const struct location where = reading->where;
+    if (mapping->from == mapping->to) {
+        return value_constant(arena, 0.5, where);
+    }
+    const struct value *above =
+        value_binary(arena, "-", reading, value_constant(arena, mapping->from, where));
+    return value_binary(arena, "/", above,
+                        value_constant(arena, mapping->to - mapping->from, where));
+}
+
+const struct value *mapping_value(const struct reader *reader, const struct mapping *mapping,
+                                  const struct place *place, const struct value *reading)
+{
+    return mapping->maps ? make_mapped(reader, place, mapping->band, mapping->edge,
+                                       share_of(reader->arena, mapping, reading))
+                         : reading;
+}
+
+const struct value *read_follower(struct reader *reader, struct fields *fields,
+                                  const struct place *place)
+{
+    struct mapping mapping = {0};
+    if (!read_mapping(reader, fields, NULL, place, &mapping)) {
+        return NULL;
+    }
+    return mapping_value(reader, &mapping, place,
+                         value_gesture(reader->arena, mapping.gesture, fields->object->where));
+}
+
+const struct value *make_mapped(const struct reader *reader, const struct place *place,
+                                struct band band, const struct value *const edge[2],
+                                const struct value *share)
+{
+    struct value *value = make_node(reader, VALUE_MAPPED, share->where, place,
+                                    (const struct value *[]){edge[0], edge[1], share},
+                                    MAPPED_CHILDREN, band.relative ? 1 : 2);
+    if (value == NULL) {
+        return NULL;
+    }
+    value->band = band;
+    if (share->kind != VALUE_CONSTANT || edge[0]->kind != VALUE_CONSTANT ||
+        edge[1]->kind != VALUE_CONSTANT) {
+        return value;
+    }
+    double min = 0;
+    double max = 0;
+    band_edges(band, edge[0]->constant, edge[1]->constant, &min, &max);
+    const struct ramp ramp = {band.logarithmic ? RAMP_EXP : RAMP_LINEAR, 0};
+    struct value *constant = value_constant(
+        reader->arena, ramp_at(ramp, min, max, clamped(share->constant, 0, 1)), share->where);
+    constant->quantity = value->quantity;
+    return constant;
+}

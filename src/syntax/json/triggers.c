@@ -1,0 +1,188 @@
+/* Reads a cloud that a gesture launches. Each launch becomes an ordinary cloud. */
+#include <math.h>
+#include <string.h>
+
+#include "base/limits.h"
+#include "syntax/json/performance.h"
+
+static const double DEFAULT_REST_SECONDS = 0.1;
+
+/* Rounding must not make a reading at the very end of the rest come too soon. */
+static const double ROUNDING_SECONDS = 1e-9;
+
+static const struct place NAME_PLACE = {
+    .name = "set", .unit = UNIT_ANY, .lowest = -INFINITY, .highest = INFINITY};
+
+struct trigger {
+    struct location where;
+    struct gesture gesture;
+    double sign; /* 1 for "above", -1 for "below", and 0 where every reading launches. */
+    double threshold;
+    double rest_seconds;
+    const struct json *when;
+    struct mapping *mappings; /* One for each of the launch's names. */
+    struct launch launch;
+};
+
+static bool read_threshold(struct reader *reader, struct fields *fields, struct trigger *trigger)
+{
+    const struct json *above = fields_take(fields, "above");
+    const struct json *below = fields_take(fields, "below");
+    if (above != NULL && below != NULL) {
+        return diagnose_error(reader->diagnostics, json_key_location(below),
+                              "a trigger has one threshold; remove \"above\" or \"below\"");
+    }
+    const struct place place = {
+        .name = above != NULL ? "above" : "below", .lowest = -INFINITY, .highest = INFINITY};
+    trigger->sign = (above != NULL) - (below != NULL);
+    return read_constant(reader, above != NULL ? above : below, &place, &trigger->threshold);
+}
+
+static bool read_name(struct reader *reader, const struct json *json, const struct json *parent,
+                      struct mapping *mapping)
+{
+    size_t index = 0;
+    if (!name_is_plain(json->key) || strcmp(json->key, "t") == 0 || strcmp(json->key, "x") == 0 ||
+        name_map_find(&reader->define_names, json->key, &index)) {
+        return diagnose_error(reader->diagnostics, json_key_location(json),
+                              "\"%s\" cannot be set; a name has letters, digits and _, starts with "
+                              "no digit, and is not t, x or a name in \"define\"",
+                              json->key);
+    }
+    struct fields fields = {.object = defines_expand(reader, json)};
+    if (!expect_kind(reader, fields.object, JSON_OBJECT,
+                     "a sensor such as {\"column\": \"shake\", \"min\": 4, \"max\": 20}")) {
+        return false;
+    }
+    const bool read = read_mapping(reader, &fields, parent, &NAME_PLACE, mapping);
+    const struct value *const *edge = mapping->edge;
+    return fields_finish(&fields, "a sensor", reader->diagnostics) && read &&
+           (!mapping->maps || (edge[0] != NULL && edge[1] != NULL));
+}
+
+static bool read_names(struct reader *reader, const struct json *json, const struct json *parent,
+                       struct trigger *trigger)
+{
+    if (json == NULL || !expect_kind(reader, json, JSON_OBJECT,
+                                     "an object such as {\"power\": {\"column\": \"shake\"}}")) {
+        return json == NULL;
+    }
+    struct launch *launch = &trigger->launch;
+    trigger->mappings = arena_new(reader->arena, json->count, sizeof *trigger->mappings);
+    launch->set = json;
+    launch->values = arena_new(reader->arena, json->count, sizeof *launch->values);
+    bool read = true;
+    for (size_t i = 0; i < json->count; i++) {
+        read &= read_name(reader, &json->item[i], parent, &trigger->mappings[i]);
+        name_map_set(&launch->names, reader->arena, json->item[i].key, i);
+    }
+    return read;
+}
+
+static bool read_trigger(struct reader *reader, const struct json *json, struct trigger *trigger)
+{
+    static const struct place rest = {
+        .name = "rest", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS};
+    struct fields fields = {.object = defines_expand(reader, json)};
+    if (!expect_kind(reader, fields.object, JSON_OBJECT,
+                     "an object such as {\"follow\": \"take.csv\", \"column\": \"shake\", "
+                     "\"above\": 600}")) {
+        return false;
+    }
+    trigger->where = fields.object->where;
+    trigger->rest_seconds = DEFAULT_REST_SECONDS;
+    trigger->when = fields_take(&fields, "when");
+    bool read = read_gesture(reader, &fields, NULL, &trigger->gesture);
+    read &= read_threshold(reader, &fields, trigger);
+    read &= read_constant(reader, fields_take(&fields, "rest"), &rest, &trigger->rest_seconds);
+    const struct json *set = fields_take(&fields, "set");
+    if (json_member(fields.object, "follow") != NULL) {
+        read &= read_names(reader, set, fields.object, trigger);
+    }
+    return fields_finish(&fields, "a trigger", reader->diagnostics) && read &&
+           spend_readings(reader, trigger->gesture.recording->count, trigger->where);
+}
+
+/* How far past the threshold the gesture is. */
+static double excess(const struct trigger *trigger, double seconds)
+{
+    return trigger->sign * (gesture_at(&trigger->gesture, 0, seconds) - trigger->threshold);
+}
+
+/* A jab crosses the threshold on its way up, and shows its strength a little later. */
+static double find_peak(const struct trigger *trigger, double crossing)
+{
+    double peak = crossing;
+    for (double at = crossing;
+         at < crossing + trigger->rest_seconds - ROUNDING_SECONDS && excess(trigger, at) > 0;) {
+        peak = excess(trigger, at) > excess(trigger, peak) ? at : peak;
+        at = gesture_next_point(&trigger->gesture, 0, at);
+    }
+    return peak;
+}
+
+/* Gives the names their values, and returns whether the cloud should be launched with them. */
+static bool prepare(struct reader *reader, struct trigger *trigger, double seconds)
+{
+    static const struct place when = {
+        .name = "when", .lowest = -INFINITY, .highest = INFINITY, .switches = true};
+    struct launch *launch = &trigger->launch;
+    const double peak = find_peak(trigger, seconds);
+    launch->number++;
+    launch->seconds = seconds;
+    bool mapped = true;
+    for (size_t i = 0; launch->set != NULL && i < launch->set->count; i++) {
+        const struct mapping *mapping = &trigger->mappings[i];
+        const struct value *reading = value_constant(
+            reader->arena, gesture_at(&mapping->gesture, 0, peak), launch->set->item[i].where);
+        launch->values[i] = mapping_value(reader, mapping, &NAME_PLACE, reading);
+        mapped &= launch->values[i] != NULL;
+    }
+    double wanted = 1;
+    return mapped && read_constant(reader, trigger->when, &when, &wanted) && wanted != 0;
+}
+
+static bool has_room(const struct reader *reader, const struct trigger *trigger)
+{
+    return reader->score->cloud_count < LIMIT_CLOUDS ||
+           diagnose_error(reader->diagnostics, trigger->where,
+                          "this trigger takes the score past the limit of %d clouds; raise the "
+                          "threshold, or lengthen \"rest\"",
+                          LIMIT_CLOUDS);
+}
+
+void read_launches(struct reader *reader, const struct json *json, size_t position)
+{
+    struct trigger trigger = {0};
+    if (!read_trigger(reader, json_member(json, "trigger"), &trigger)) {
+        return;
+    }
+    const size_t failures = reader->diagnostics->failures;
+    const size_t clouds = reader->score->cloud_count;
+    const double length = reader->score->length_seconds;
+    double ready = -INFINITY;
+    bool was_past = false;
+    reader->launch = &trigger.launch;
+    for (double at = gesture_next_point(&trigger.gesture, 0, -ROUNDING_SECONDS);
+         at < (length < 0 ? INFINITY : length) && reader->diagnostics->failures == failures;) {
+        const bool past = excess(&trigger, at) > 0;
+        if ((trigger.sign == 0 || (past && !was_past)) && at >= ready) {
+            ready = at + trigger.rest_seconds - ROUNDING_SECONDS;
+            if (has_room(reader, &trigger) && spend_copy(reader, json) &&
+                prepare(reader, &trigger, fmax(at, 0))) {
+                read_cloud(reader, json, position);
+            }
+        }
+        was_past = past;
+        at = gesture_next_point(&trigger.gesture, 0, at);
+    }
+    reader->launch = NULL;
+    if (reader->score->cloud_count == clouds && reader->diagnostics->failures == failures) {
+        const struct recording *recording = trigger.gesture.recording;
+        diagnose_warning(reader->diagnostics, trigger.where,
+                         "this trigger never launches its cloud, which is neither checked nor "
+                         "heard; its sensor runs from %g to %g, so check %s",
+                         recording->lowest, recording->highest,
+                         trigger.launch.number > 0 ? "\"when\"" : "the threshold");
+    }
+}
