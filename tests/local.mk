@@ -14,6 +14,7 @@ check_PROGRAMS = \
 	tests/base_test \
 	tests/command_test \
 	tests/compare_test \
+	tests/edges_test \
 	tests/list_test \
 	tests/meter_test \
 	tests/numeric_test \
@@ -21,6 +22,12 @@ check_PROGRAMS = \
 	tests/sound_test \
 	tests/timing_test \
 	tests/values_test
+
+if HAVE_CAIRO
+check_PROGRAMS += tests/plot_test
+tests_plot_test_LDADD = $(LDADD) $(CAIRO_LIBS)
+endif
+
 TESTS = $(check_PROGRAMS)
 else
 check-local:

@@ -177,7 +177,7 @@ static void settle_seconds(struct census *census)
         const struct cloud *cloud = &score->clouds[i];
         end = greater(end, plot->shown[i] ? cloud->start_seconds + cloud->length_seconds : 0);
     }
-    end = score->length_seconds >= 0 ? score->length_seconds : end;
+    census->end_seconds = end = score->length_seconds >= 0 ? score->length_seconds : end;
     end = isfinite(plot->seconds.high) ? plot->seconds.high : end;
     census->seconds.high = end > census->seconds.low ? end : census->seconds.low + 1;
 }

@@ -34,7 +34,8 @@ struct census {
     struct span seconds; /* What the time axis covers. */
     struct cloud_census *clouds;
     size_t present_count;
-    double overlap; /* The number of clouds under way, on average. */
+    double end_seconds; /* Of the piece, as far as it was read. */
+    double overlap;     /* The number of clouds under way, on average. */
     /* Over the grains that use the parameter: of rows for a roster, and of paces for density. */
     struct span range[PARAMETER_COUNT];
     struct roster sources;
