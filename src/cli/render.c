@@ -16,7 +16,7 @@ static const struct usage USAGE = {
               "the score's name with .wav",
     .groups = {&SCORE_OPTIONS, &SOUND_OPTIONS}};
 
-struct recording {
+struct session {
     struct sound_writer writer;
     struct progress progress;
     size_t frames;
@@ -24,7 +24,7 @@ struct recording {
 
 static bool write_frames(void *context, const unsigned char *encoded, size_t frames)
 {
-    struct recording *recording = context;
+    struct session *recording = context;
     recording->frames += frames;
     progress_show(&recording->progress,
                   (double)recording->frames / (double)recording->writer.format.frames);
@@ -36,7 +36,7 @@ static void record(const struct piece *piece, const struct options *options, con
 {
     const struct score *score = &piece->score;
     struct sound_format format;
-    struct recording recording = {0};
+    struct session recording = {0};
     if (piece_may_write(piece, path, diagnostics) &&
         piece_format(piece, score->seed, options->encoding, &format, diagnostics) &&
         sound_writer_open(&recording.writer, path, &format, diagnostics)) {
