@@ -165,7 +165,7 @@ START_TEST(the_drawer_follows_the_dissertation)
                          "'duration': 0.2, 'amplitude': 0.4},"
                          "{'start': 2, 'length': 1, 'rate': 1, 'frequency': 580, 'pan': 0, "
                          "'duration': 0.1, 'amplitude': 0.1},"
-                         "{'start': 3, 'length': 1, 'rate': 1, 'frequency': 4000, 'pan': 0.5, "
+                         "{'start': 3, 'length': 1, 'rate': 1, 'frequency': 4000, 'azimuth': -45, "
                          "'duration': 0.9, 'amplitude': 0.4}]}");
     const struct picture picture = plot("--style drawer");
     const struct blot red = find_blot(picture, RED, 0, FIELD_RIGHT);

@@ -32,19 +32,6 @@ static size_t direct_channel(const double *value)
     return (size_t)(int64_t)(value[PARAMETER_CHANNEL] + 0.5);
 }
 
-/* What lies behind is mirrored to the front, and a spread draws it towards the middle. */
-static double stereo_pan(const double *value)
-{
-    double pan = value[PARAMETER_PAN];
-    if (value[PARAMETER_AZIMUTH] != 0) {
-        pan -= value[PARAMETER_AZIMUTH] / 90;
-        pan -= 4 * nearest_whole(pan / 4);
-        pan = fabs(pan) > 1 ? copysign(2, pan) - pan : pan;
-    }
-    const double spread = value[PARAMETER_SPREAD];
-    return spread > 0 ? pan * (1 + portable_cos_turns(spread / 720)) / 2 : pan;
-}
-
 /* sin((1 + pan) pi / 4), as closely as a float holds it. */
 static double right_gain(double pan)
 {

@@ -63,7 +63,7 @@ static void place_grain(void *context, const struct sighting *sighting)
     const struct colour hue = isnan(hz) ? DARK_THEME.text : colour_of_frequency(hz);
     const struct colour colour = colour_faded(colour_dimmed(hue, brightness), OPACITY);
     const struct point at =
-        frame_point(&field->frame, grain->value[PARAMETER_PAN], grain->onset_seconds);
+        frame_point(&field->frame, stereo_pan(grain->value), grain->onset_seconds);
     const double radius = disc_radius(field, grain->value[PARAMETER_DURATION]);
     /* A darker rim tells a disc from others of its colour. */
     const bool rimmed = radius > 4 * RIM;

@@ -72,7 +72,7 @@ static bool is_monotonic(const struct operation *operation, const struct span *o
 static struct span apply_to_spans(const struct operation *operation, const struct span *operand)
 {
     bool exact = true;
-    for (size_t k = 0; k < operation->operands; k++) {
+    for (size_t k = 0; k < MOST_OPERANDS; k++) {
         if (!span_exists(operand[k])) {
             return SPAN_UNKNOWN;
         }
@@ -87,7 +87,7 @@ static struct span apply_to_spans(const struct operation *operation, const struc
     struct span result = SPAN_EMPTY;
     for (unsigned corner = 0; corner < 1U << operation->operands; corner++) {
         double at[MOST_OPERANDS] = {0};
-        for (size_t k = 0; k < operation->operands; k++) {
+        for (size_t k = 0; k < MOST_OPERANDS; k++) {
             at[k] = corner_of(operand[k], corner, k);
         }
         span_include(&result, operation->apply(at));
