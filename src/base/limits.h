@@ -12,6 +12,16 @@ enum {
     LIMIT_VALUE_NODES = 1 << 22, /* Parts of one value, likewise. */
     LIMIT_SCORE_NODES = 1 << 24, /* Parts of all values, with each name counted once a cloud. */
     LIMIT_TABLE_POINTS = (1 << 24) + 1,
+    LIMIT_ALL_TABLE_POINTS = 3 << 24, /* Of a score's tables together. */
+    LIMIT_TABLE_TERMS = 1 << 30,      /* Their points, times the partials summed for each. */
+    LIMIT_EXPANDED_BYTES = 24 << 20,  /* A Csound score with its macros and loops written out. */
+    LIMIT_STATEMENTS = 500000,        /* In that score. Also the passes of one loop. */
+    LIMIT_FIELDS = 1 << 23,           /* In those statements, carried ones included. */
+    LIMIT_MACRO_ARGUMENTS = 32,
+    LIMIT_OVERLAPPING_NOTES = 64, /* Of one GSC4 instrument. */
+    LIMIT_KSMPS = 10000,
+ LIMIT_CONVERTED_CLOUDS = 10000,
+    LIMIT_TABLE_LEVEL = 500000000,
     LIMIT_SOURCE_FRAMES = 1 << 30,
     LIMIT_COLUMNS = 4096, /* Of a CSV file. */
     LIMIT_PARTIALS = 4096,

@@ -128,3 +128,30 @@ const char *path_find(struct arena *arena, const char *name, struct location nam
                      path, name);
     return path;
 }
+
+/* The real path of the folder that holds a file, with a slash at its end, or NULL. */
+static const char *real_folder(struct arena *arena, const char *path)
+{
+    const int length = (int)(path_base(path) - path);
+    const char *real = arena_adopt(arena, realpath(arena_adopt(arena, memory_format("%.*s.", length, path)), NULL));
+    return real != NULL && real[1] != '\0' ? arena_adopt(arena, memory_format("%s/", real)) : real;
+}
+
+const char *path_from(struct arena *arena, const char *holder, const char *path)
+{
+    const char *from = real_folder(arena, holder);
+    const char *to = real_folder(arena, path);
+    if (from == NULL || to == NULL) {
+        return path;
+    }
+    size_t shared = 0;
+    for (size_t i = 0; from[i] == to[i] && from[i] != '\0'; i++) {
+        shared = from[i] == '/' ? i + 1 : shared;
+    }
+    /* With only the root in common, the two will not move together. */
+    const char *name = arena_adopt(arena, memory_format("%s%s", shared > 1 ? to + shared : to, path_base(path)));
+    for (const char *up = from + shared; shared > 1 && (up = strchr(up, '/')) != NULL; up++) {
+        name = arena_adopt(arena, memory_format("../%s", name));
+    }
+    return name;
+}

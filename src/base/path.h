@@ -13,6 +13,9 @@
 const char *path_find(struct arena *arena, const char *name, struct location named_at,
                       struct diagnostics *diagnostics);
 
+/* The name by which a text at `holder` would find the file at `path`. */
+const char *path_from(struct arena *arena, const char *holder, const char *path);
+
 /* What follows the last slash. */
 const char *path_base(const char *path);
 

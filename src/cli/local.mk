@@ -5,6 +5,7 @@ libgranum_a_SOURCES += \
 	src/cli/compare_grains.c src/cli/compare_grains.h \
 	src/cli/compare_sounds.c src/cli/compare_sounds.h \
 	src/cli/compile.c \
+	src/cli/convert.c \
 	src/cli/depfile.c src/cli/depfile.h \
 	src/cli/messages.c src/cli/messages.h \
 	src/cli/options.c src/cli/options.h \

@@ -22,6 +22,7 @@ static const struct {
     {"check", command_check, "Validate scores, and say what each would give"},
     {"plot", command_plot, "Draw a score as PNG, SVG or PDF"},
     {"compare", command_compare, "Compare two sound files, scores or grain lists"},
+    {"convert", command_convert, "Write a GSC4 score as a JSON score"},
 };
 
 void memory_exhausted(void)

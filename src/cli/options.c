@@ -25,6 +25,9 @@ enum {
     KEY_SAMPLE_RATE,
     KEY_LAYOUT,
     KEY_GRAINS,
+    KEY_KSMPS,
+    KEY_FULL_SCALE,
+    KEY_AS_RATIO,
     KEY_ENCODING,
     KEY_QUALITY,
     KEY_THREADS,
@@ -108,6 +111,21 @@ static error_t parse_score_option(int key, char *argument, struct argp_state *st
     case KEY_LAYOUT:
         set_layout(state, options, argument);
         return 0;
+    case KEY_KSMPS:
+        request->ksmps = (int)option_whole(state, "--ksmps", argument, 1, LIMIT_KSMPS);
+        return 0;
+    case KEY_FULL_SCALE:
+        if (argument[decimal_parse(argument, &request->full_scale)] != '\0' ||
+            !(request->full_scale > 0 && request->full_scale <= LIMIT_TABLE_LEVEL)) {
+            usage_error(
+                state,
+                "--0dbfs cannot be \"%s\"; write the level of full scale, such as 1 or 32768",
+                argument);
+        }
+        return 0;
+    case KEY_AS_RATIO:
+        request->frequency_as_ratio = true;
+        return 0;
     case KEY_GRAINS:
         options->grains = argument;
         return 0;
@@ -126,6 +144,12 @@ const struct argp SCORE_OPTIONS = {
             {"layout", KEY_LAYOUT, "NAME", 0, "mono, stereo, quad, 5.1, 7.1, ring:N, ambix:ORDER",
              0},
             {"grains", KEY_GRAINS, "FILE", 0, "Take the grains from this list", 0},
+            {0, 0, 0, 0, "For a GSC4 score:", 0},
+            {"ksmps", KEY_KSMPS, "N", 0, "Frames in a control period (default 2)", 0},
+            {"0dbfs", KEY_FULL_SCALE, "LEVEL", 0, "Full scale (default: 1 or 32768, by its levels)",
+             0},
+            {"frequency-as-ratio", KEY_AS_RATIO, 0, 0,
+             "A frequency of 1 is a recording's own speed", 0},
             {0},
         },
     .parser = parse_score_option};

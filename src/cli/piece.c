@@ -11,6 +11,7 @@
 #include "numeric/portable.h"
 #include "schedule/review.h"
 #include "schedule/schedule.h"
+#include "syntax/csound/score.h"
 #include "syntax/json/score.h"
 
 static const struct text *read_input(struct piece *piece, struct arena *arena, const char *path,
@@ -20,6 +21,21 @@ static const struct text *read_input(struct piece *piece, struct arena *arena, c
         score_add_input(&piece->score, path);
     }
     return text_read(arena, path, limit_bytes, NOWHERE, diagnostics);
+}
+
+static bool read_score(struct score *score, const struct text *text,
+                       const struct score_request *request, struct diagnostics *diagnostics)
+{
+    if (csound_score_recognise(text)) {
+        return csound_score_read(score, text, request, diagnostics);
+    }
+    if (request->ksmps != 0 || request->full_scale != 0 || request->frequency_as_ratio) {
+        diagnose_warning(diagnostics, NOWHERE,
+                         "--ksmps, --0dbfs and --frequency-as-ratio are for GSC4 scores, and have "
+                         "no effect on '%s'; leave them out",
+                         text->path);
+    }
+    return json_score_read(score, text, request, diagnostics);
 }
 
 static bool load_list(struct piece *piece, const char *path, struct diagnostics *diagnostics)
@@ -44,7 +60,7 @@ bool piece_load(struct piece *piece, const char *path, const struct options *opt
     score_init(score);
     const struct text *text =
         read_input(piece, &score->arena, path, LIMIT_SCORE_BYTES, diagnostics);
-    if (text == NULL || !json_score_read(score, text, &options->request, diagnostics)) {
+    if (text == NULL || !read_score(score, text, &options->request, diagnostics)) {
         return false;
     }
     score->quality = options->has_quality ? (enum quality)options->quality : score->quality;

@@ -114,16 +114,21 @@ static size_t trace_adsr(const double *value, struct segment *segments)
     return 4;
 }
 
-/* The times are absolute, since the end of a GSC4 note cuts its last grain without reshaping it. */
+/* The times are absolute, since the end of a GSC4 note cuts its last grain without reshaping it.
+ * A grain that goes on after an interruption starts with some of them elapsed. */
 static size_t trace_stairs(const double *value, struct segment *segments)
 {
     const double duration = value[PARAMETER_DURATION];
     const double ramp = value[PARAMETER_RAMP];
-    const double held = ramp + value[PARAMETER_PLATEAU];
-    segments[0] = (struct segment){SEGMENT_STAIRS, ramp / duration, 0, 1, value[PARAMETER_STAIR]};
-    segments[1] = (struct segment){SEGMENT_LINE, held / duration, 1, 1, 0};
-    segments[2] =
-        (struct segment){SEGMENT_STAIRS, (held + ramp) / duration, 1, 0, value[PARAMETER_STAIR]};
+    const double stair = value[PARAMETER_STAIR];
+    const double risen = ramp - value[PARAMETER_ELAPSED];
+    const double held = risen + value[PARAMETER_PLATEAU];
+    const double fallen = greater(held + ramp, 0);
+    segments[0] = (struct segment){SEGMENT_STAIRS, greater(risen, 0) / duration,
+                                   risen > 0 ? value[PARAMETER_ELAPSED] / ramp : 1, 1, stair};
+    segments[1] = (struct segment){SEGMENT_LINE, greater(held, 0) / duration, 1, 1, 0};
+    segments[2] = (struct segment){SEGMENT_STAIRS, fallen / duration,
+                                   fallen < ramp ? fallen / ramp : 1, 0, stair};
     segments[3] = (struct segment){SEGMENT_LINE, greater(segments[2].end, 1), 0, 0, 0};
     return 4;
 }
@@ -159,7 +164,8 @@ const struct envelope_kind ENVELOPE_KINDS[ENVELOPE_COUNT] = {
                        trace_adsr},
     [ENVELOPE_NONE] = {"none", 0, {{0}}, trace_none},
     [ENVELOPE_STAIRS] = {"stairs",
-                         PARAMETER_OF(RAMP) | PARAMETER_OF(PLATEAU) | PARAMETER_OF(STAIR),
+                         PARAMETER_OF(RAMP) | PARAMETER_OF(PLATEAU) | PARAMETER_OF(STAIR) |
+                             PARAMETER_OF(ELAPSED),
                          {{0}},
                          trace_stairs},
     [ENVELOPE_BREAKPOINTS] = {"breakpoints", 0, {{0}}, NULL},

@@ -50,6 +50,7 @@ enum parameter_id {
     PARAMETER_RAMP,
     PARAMETER_PLATEAU,
     PARAMETER_STAIR,
+    PARAMETER_ELAPSED,
     /* These decide which grains there are, and are no part of one. */
     PARAMETER_DENSITY,
     PARAMETER_RATE,

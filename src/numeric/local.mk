@@ -3,6 +3,11 @@ libgranum_a_SOURCES += \
 	src/numeric/distribution.c src/numeric/distribution.h \
 	src/numeric/encoding.c src/numeric/encoding.h \
 	src/numeric/fourier.c src/numeric/fourier.h \
+	src/numeric/gen/functions.c \
+	src/numeric/gen/gen.c src/numeric/gen/gen.h \
+	src/numeric/gen/routines.h \
+	src/numeric/gen/segments.c \
+	src/numeric/gen/sinusoids.c \
 	src/numeric/level.h \
 	src/numeric/portable.c src/numeric/portable.h \
 	src/numeric/ramp.c src/numeric/ramp.h \

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "numeric/portable.h"
+#include "schedule/gsc4_feed.h"
 
 /* A larger value has no band: the walk below would cost too much time or stack. */
 enum { MOST_NODES = 4096, MOST_DEPTH = 32 };
@@ -253,6 +254,10 @@ void edges_find(struct edge_finder *finder, size_t cloud, enum parameter_id id,
             bound(finder, value, edges);
         }
         for (size_t i = 0; i < count; i++) {
+            if (value == NULL && take->cloud->gsc4 != NULL) {
+                edges[i] = gsc4_edges(evaluator->score, take->cloud->gsc4, id,
+                                      take->cloud->start_seconds + moments[i].seconds);
+            }
             edges[i] = held_to_bounds(edges[i], id);
         }
         evaluator_bind(evaluator, NULL, NULL, 0);

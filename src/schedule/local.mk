@@ -6,6 +6,7 @@ libgranum_a_SOURCES += \
 	src/schedule/evolution.c src/schedule/evolution.h \
 	src/schedule/feed.h \
 	src/schedule/forms.c src/schedule/forms.h \
+	src/schedule/gsc4_feed.c src/schedule/gsc4_feed.h \
 	src/schedule/integral.c src/schedule/integral.h \
 	src/schedule/onsets.c src/schedule/onsets.h \
 	src/schedule/pace.c src/schedule/pace.h \

@@ -7,7 +7,7 @@
 #include "base/heap.h"
 #include "base/memory.h"
 #include "numeric/portable.h"
-#include "schedule/feed.h"
+#include "schedule/gsc4_feed.h"
 
 struct schedule {
     struct evaluator evaluator;
@@ -19,8 +19,9 @@ struct schedule {
 static struct feed *open_feed(struct evaluator *evaluator, size_t cloud,
                               struct schedule_request request)
 {
-    return value_feed_open(
-        &(struct feed_request){evaluator, cloud, request.seed, request.from_seconds});
+    const struct feed_request feed = {evaluator, cloud, request.seed, request.from_seconds};
+    return evaluator->score->clouds[cloud].gsc4 != NULL ? gsc4_feed_open(&feed)
+                                                        : value_feed_open(&feed);
 }
 
 /* The earliest time in the queue after its first entry's. */

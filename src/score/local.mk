@@ -1,6 +1,7 @@
 libgranum_a_SOURCES += \
 	src/score/analysis.c src/score/analysis.h \
 	src/score/evolution.c src/score/evolution.h \
+	src/score/gsc4.c src/score/gsc4.h \
 	src/score/operation.c src/score/operation.h \
 	src/score/quantity.c src/score/quantity.h \
 	src/score/recording.c src/score/recording.h \

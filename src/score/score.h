@@ -15,6 +15,7 @@
 #include "grain/parameter.h"
 #include "grain/source.h"
 #include "score/evolution.h"
+#include "score/gsc4.h"
 #include "score/value.h"
 
 /* A run of the score's sources or envelopes. */
@@ -36,6 +37,7 @@ struct cloud {
     parameter_set given; /* Those that the score writes, or that its sources and envelopes read. */
     const struct value *value[PARAMETER_COUNT]; /* NULL stands for the parameter's default. */
     const struct evolution *evolution;          /* NULL if it does not evolve. */
+    const struct gsc4_voice *gsc4; /* If set, this decides its grains, and the values do not. */
 };
 
 struct define {

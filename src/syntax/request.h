@@ -18,6 +18,11 @@ struct score_request {
     int rate_hz;                 /* 0 leaves it to the score. */
     const struct layout *layout; /* NULL leaves it to the score. */
 
+    /* For GSC4 scores. 0 leaves the first two to the score. */
+    int ksmps;
+    double full_scale;
+    bool frequency_as_ratio;
+
     /* Returns at least one finite frame, in the arena, or NULL with an error. */
     struct samples *(*load_samples)(struct arena *arena, const struct samples_request *request,
                                     struct diagnostics *diagnostics);

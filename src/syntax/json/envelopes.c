@@ -44,13 +44,27 @@ static bool read_breakpoints(struct reader *reader, const struct json *json,
     return true;
 }
 
+static bool read_points(struct reader *reader, struct fields *fields, struct envelope *envelope)
+{
+    const struct json *json = take_required(reader, fields, "points", "[[0, 0], [0.1, 1], [1, 0]]");
+    return json != NULL && read_breakpoints(reader, json, envelope);
+}
+
+static bool read_window(struct reader *reader, struct fields *fields, struct envelope *envelope)
+{
+    struct score_table *table = read_table(reader, fields);
+    envelope->table = table != NULL ? table_function(reader->arena, table) : NULL;
+    return table != NULL;
+}
+
 /* The envelopes that need a material, which is under the key that implies them. */
 static const struct {
     enum envelope_id kind;
     const char *key;
-    const char *example;
+    bool (*read)(struct reader *reader, struct fields *fields, struct envelope *envelope);
 } KEYED[] = {
-    {ENVELOPE_BREAKPOINTS, "points", "[[0, 0], [0.1, 1], [1, 0]]"},
+    {ENVELOPE_BREAKPOINTS, "points", read_points},
+    {ENVELOPE_TABLE, "gen", read_window},
 };
 
 static bool read_kind(struct reader *reader, struct fields *fields, enum envelope_id *kind)
@@ -81,8 +95,7 @@ static bool read_details(struct reader *reader, struct fields *fields, struct en
     bool read = read_label(reader, fields_take(fields, "name"), &envelope->label);
     for (size_t i = 0; i < COUNT_OF(KEYED); i++) {
         if (KEYED[i].kind == envelope->kind) {
-            const struct json *json = take_required(reader, fields, KEYED[i].key, KEYED[i].example);
-            read &= json != NULL && read_breakpoints(reader, json, envelope);
+            read &= KEYED[i].read(reader, fields, envelope);
         }
     }
     return fields_finish(fields, "this envelope", reader->diagnostics) && read;

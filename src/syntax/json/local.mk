@@ -5,6 +5,7 @@ libgranum_a_SOURCES += \
 	src/syntax/json/envelopes.c \
 	src/syntax/json/evolve.c \
 	src/syntax/json/forms.c \
+	src/syntax/json/gen.c \
 	src/syntax/json/gestures.c \
 	src/syntax/json/motions.c \
 	src/syntax/json/perform.c \

@@ -6,6 +6,7 @@
 #include "score/score.h"
 #include "syntax/json/tree.h"
 #include "syntax/request.h"
+#include "syntax/tables.h"
 
 /* One of the times that a trigger launches its cloud. */
 struct launch {
@@ -37,6 +38,7 @@ struct reader {
     const struct material **materials; /* By id; NULL for one that could not be loaded. */
     size_t material_count;
     size_t material_capacity;
+    struct tables tables;
     size_t depth;
     size_t items; /* Of lists, read so far. A named list counts at each use. */
     struct recordings recordings;
@@ -157,6 +159,12 @@ typedef const struct value *item_reader(struct reader *reader, const struct json
                                         const struct place *place, void *context);
 const struct value *read_choice(struct reader *reader, struct fields *fields,
                                 const struct place *place, item_reader *read_item, void *context);
+
+/* gen.c: function tables. */
+
+struct score_table *read_table(struct reader *reader, struct fields *fields);
+const struct value *read_table_value(struct reader *reader, struct fields *fields,
+                                     const struct place *place);
 
 /* variants.c: a cloud's sources or its envelopes, each with settings of its own. */
 

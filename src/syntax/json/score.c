@@ -129,7 +129,11 @@ bool json_score_read(struct score *score, const struct text *text,
 {
     const size_t failures = diagnostics->failures;
     struct reader reader = {
-        .score = score, .arena = &score->arena, .request = request, .diagnostics = diagnostics};
+        .score = score,
+        .arena = &score->arena,
+        .request = request,
+        .diagnostics = diagnostics,
+        .tables = {.score = score, .request = request, .diagnostics = diagnostics}};
     struct fields fields = {.object = json_parse(&score->arena, text, diagnostics)};
     if (fields.object == NULL ||
         !expect_kind(&reader, fields.object, JSON_OBJECT, "a score such as {\"clouds\": [...]}") ||
@@ -147,5 +151,6 @@ bool json_score_read(struct score *score, const struct text *text,
     read_clouds(&reader, &fields);
     (void)fields_finish(&fields, "the score", diagnostics);
     defines_finish(&reader);
+    tables_free(&reader.tables);
     return score_validate(score, diagnostics) && diagnostics->failures == failures;
 }

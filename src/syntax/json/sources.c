@@ -175,6 +175,13 @@ static bool read_partials(struct reader *reader, struct draft *draft)
     return read;
 }
 
+static bool read_cycle(struct reader *reader, struct draft *draft)
+{
+    struct score_table *table = read_table(reader, &draft->fields);
+    draft->source.material = table != NULL ? table_material(reader->score, table) : NULL;
+    return table != NULL;
+}
+
 /* Each grain of noise draws a seed, which its row in a grain list keeps. */
 static const struct value *noise_seed(const struct reader *reader, struct location where)
 {
@@ -192,10 +199,8 @@ static const struct {
     enum source_id kind;
     bool (*read)(struct reader *reader, struct draft *draft);
 } KEYED[] = {
-    {SOURCE_FILE, read_file},
-    {SOURCE_LINE, read_line},
-    {SOURCE_PARTIALS, read_partials},
-    {SOURCE_VOWEL, NULL},
+    {SOURCE_FILE, read_file},   {SOURCE_LINE, read_line}, {SOURCE_PARTIALS, read_partials},
+    {SOURCE_TABLE, read_cycle}, {SOURCE_VOWEL, NULL},
 };
 
 static bool read_type(struct reader *reader, const struct json *name, size_t kinds,

@@ -103,6 +103,7 @@ static const struct form {
     {"trajectory", "a trajectory", read_trajectory},
     {"scan", "a scan", read_scan},
     {"value", "a value", read_wrapped},
+    {"gen", "a table", read_table_value},
     {"min", "a mask", read_mask},
     {"max", "a mask", read_mask},
     {"center", "a mask", read_mask},

@@ -1,0 +1,57 @@
+/* granum convert: writes a GSC4 score as a JSON score. */
+#include <stdlib.h>
+
+#include "base/output.h"
+#include "cli/commands.h"
+#include "cli/messages.h"
+#include "cli/piece.h"
+#include "syntax/csound/convert.h"
+
+static const struct usage USAGE = {
+    .operands = "SCORE",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .help = "Write a GSC4 score (.sco or .csd) as a JSON score with the same masks. It sounds "
+            "alike, with other random numbers. SCORE may be -.\v"
+            "Example:\n  granum convert gsc4.sco -o gsc4.json",
+    .output = "Write here, not to standard output",
+    .groups = {&SCORE_OPTIONS}};
+
+static void convert(const struct piece *piece, const struct options *options,
+                    struct diagnostics *diagnostics)
+{
+    const struct score *score = &piece->score;
+    const char *path = options->output != NULL ? options->output : "-";
+    if (score->cloud_count == 0 || score->clouds->gsc4 == NULL) {
+        diagnose_error(diagnostics, score->where,
+                       "this is a JSON score already; give convert a .sco or .csd file");
+        return;
+    }
+    char *text = gsc4_convert(score, path, diagnostics);
+    struct output output = {0};
+    if (text != NULL && piece_may_write(piece, path, diagnostics) &&
+        output_open(&output, path, diagnostics) && output_text(&output, text)) {
+        (void)output_commit(&output);
+    }
+    output_discard(&output);
+    free(text);
+}
+
+int command_convert(int argc, char **argv)
+{
+    struct options options;
+    options_parse(&options, &USAGE, argc, argv, NULL);
+    struct diagnostics diagnostics = {0};
+    struct piece piece = {0};
+    if (options.grains != NULL) {
+        diagnose_error(&diagnostics, NOWHERE,
+                       "convert writes masks, which a grain list has not; leave out --grains");
+    } else if (piece_load(&piece, options.operands[0], &options, &diagnostics) &&
+               messages_allow(&options, &diagnostics)) {
+        convert(&piece, &options, &diagnostics);
+    }
+    const bool done = messages_print(&options, &diagnostics);
+    piece_free(&piece);
+    options_free(&options);
+    return done ? EXIT_SUCCESS : EXIT_TROUBLE;
+}

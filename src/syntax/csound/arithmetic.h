@@ -1,0 +1,40 @@
+/* The numbers of a Csound score, and the arithmetic that it writes in square brackets. */
+#ifndef GRANUM_SYNTAX_CSOUND_ARITHMETIC_H
+#define GRANUM_SYNTAX_CSOUND_ARITHMETIC_H
+
+#include "numeric/random.h"
+#include "syntax/csound/expander.h"
+
+/* The draws of '~', from the multiplicative generator that Csound's scores have. */
+struct dice {
+    uint64_t state; /* From 1 to DICE_MODULUS - 1. */
+};
+
+enum { DICE_MODULUS = 0x7FFFFFFF };
+
+/* Seed 0 starts where Csound does. */
+static inline struct dice dice_of_seed(uint64_t seed)
+{
+    return (struct dice){seed == 0 ? 15937 : 1 + random_bits(seed, 0) % (DICE_MODULUS - 1)};
+}
+
+static inline double dice_throw(struct dice *dice)
+{
+    dice->state = dice->state * 742938285 % DICE_MODULUS;
+    return (double)(dice->state - 1) / (DICE_MODULUS - 2);
+}
+
+/* Reads the run of characters that could belong to a number. Returns its length. */
+size_t arithmetic_read_numeral(struct expander *expander, char numeral[CSOUND_NAME_BYTES]);
+
+/* Whether a numeral is all one finite number. If not, it adds an error. */
+bool arithmetic_parse(const char *numeral, double *number, struct location where,
+                      struct diagnostics *diagnostics);
+
+/* Reads one number or one bracket. The result is finite, or else there is an error. */
+bool arithmetic_read_operand(struct expander *expander, struct dice *dice, double *number);
+
+/* Likewise for an expression with no brackets round it, which ends with its line. */
+bool arithmetic_read_sum(struct expander *expander, struct dice *dice, double *number);
+
+#endif

@@ -1,0 +1,318 @@
+/* Writes a GSC4 score as a JSON score with the same masks. */
+#include "syntax/csound/convert.h"
+
+#include <cJSON.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "numeric/portable.h"
+#include "syntax/csound/outline.h"
+#include "syntax/csound/phrases.h"
+
+enum { LINE_BYTES = 100, POINTS_A_LINE = 4, ARGUMENTS_A_LINE = 12 };
+
+/* Pieces of text, which are joined once they are all there. */
+struct pieces {
+    const char **item;
+    size_t count;
+    size_t capacity;
+};
+
+struct writer {
+    struct arena arena; /* It holds every string below. */
+    const struct score *score;
+    const char *path;
+    struct pieces defines;
+    struct name_map defined;
+    struct outline outline;
+    double wave_scale; /* What the gain makes up for, in recordings that Csound scales. */
+    const struct phrase *phrase;
+    const char *suffix; /* Of the names that belong to the phrase. */
+};
+
+/* A control as a JSON value gives it: (table + offset) x scale, in a unit. */
+struct reading {
+    enum gsc4_control control;
+    double offset;
+    double scale;
+    const char *unit;
+};
+
+#define TEXT(writer, ...) ((const char *)arena_adopt(&(writer)->arena, memory_format(__VA_ARGS__)))
+
+static void add(struct writer *writer, struct pieces *pieces, const char *text)
+{
+    pieces->item = arena_grow(&writer->arena, pieces->item, &pieces->capacity, pieces->count + 1,
+                              sizeof *pieces->item);
+    pieces->item[pieces->count++] = text;
+}
+
+/* Puts commas between the pieces, and starts an indented line after every few. */
+static const char *join(struct writer *writer, const struct pieces *pieces, size_t a_line, int indent)
+{
+    size_t bytes = 1;
+    for (size_t i = 0; i < pieces->count; i++) {
+        bytes += strlen(pieces->item[i]) + 2 + (size_t)indent;
+    }
+    char *text = arena_new(&writer->arena, bytes, 1);
+    for (size_t i = 0, at = 0; i < pieces->count; i++) {
+        const bool breaks = i > 0 && i % a_line == 0;
+        at += (size_t)snprintf(text + at, bytes - at, "%s%*s%s", breaks ? ",\n" : i > 0 ? ", " : "",
+                               breaks ? indent : 0, "", pieces->item[i]);
+    }
+    return text;
+}
+
+static const char *quoted(struct writer *writer, const char *string)
+{
+    cJSON *json = cJSON_CreateString(string);
+    char *printed = cJSON_PrintUnformatted(json);
+    const char *text = TEXT(writer, "%s", printed);
+    cJSON_free(printed);
+    cJSON_Delete(json);
+    return text;
+}
+
+static bool is_new(struct writer *writer, const char *name)
+{
+    size_t index = 0;
+    const bool known = name_map_find(&writer->defined, name, &index);
+    name_map_set(&writer->defined, &writer->arena, name, 0);
+    return !known;
+}
+
+static void define(struct writer *writer, const char *name, const char *value)
+{
+    add(writer, &writer->defines, TEXT(writer, "\"%s\": %s", name, value));
+}
+
+static const char *gen_text(struct writer *writer, const struct score_table *table)
+{
+    const struct recipe *recipe = &table->recipe;
+    struct pieces args = {0};
+    if (recipe->file != NULL) {
+        add(writer, &args, quoted(writer, path_from(&writer->arena, writer->path, table->path)));
+    } else if (recipe->source != NULL) {
+        add(writer, &args, gen_text(writer, recipe->source));
+    }
+    for (size_t i = 0; i < recipe->call.count; i++) {
+        add(writer, &args, TEXT(writer, "%.15g", recipe->call.args[i]));
+    }
+    return TEXT(writer, "{\"gen\": %.0f, \"size\": %.0f, \"args\": [%s]}", trunc(recipe->call.number),
+                trunc(recipe->call.size), join(writer, &args, ARGUMENTS_A_LINE, 6));
+}
+
+/* The name of a table, which is defined at its first use. */
+static const char *table_name(struct writer *writer, const char *role, const struct score_table *table)
+{
+    const char *name = TEXT(writer, "%s%zu", role, table->id + 1);
+    if (is_new(writer, name)) {
+        define(writer, name, gen_text(writer, table));
+    }
+    return name;
+}
+
+static const char *level_text(struct writer *writer, double level, const char *unit)
+{
+    return *unit != '\0' && level != 0 ? TEXT(writer, "\"%.6g%s\"", level, unit)
+                                       : TEXT(writer, "%.6g", level + 0.0);
+}
+
+static const char *curve_text(struct writer *writer, const struct curve_point *points, size_t count,
+                              struct reading reading)
+{
+    struct pieces pieces = {0};
+    for (const struct curve_point *point = points; point < points + count; point++) {
+        const char *level =
+            level_text(writer, (point->level + reading.offset) * reading.scale, reading.unit);
+        const enum ramp_kind kind = point > points ? point->ramp.kind : RAMP_LINEAR;
+        const char *time = point->in_seconds ? TEXT(writer, "\"%.9gs\"", point->time)
+                                             : TEXT(writer, "%.6g", point->time);
+        add(writer, &pieces,
+            count == 1            ? level
+            : kind == RAMP_LINEAR ? TEXT(writer, "[%s, %s]", time, level)
+                                  : TEXT(writer, "[%s, %s, \"%s\"]", time, level, RAMP_NAMES[kind]));
+    }
+    return count == 1 ? pieces.item[0] : TEXT(writer, "[%s]", join(writer, &pieces, POINTS_A_LINE, 10));
+}
+
+/* A constant or a curve; or the table itself, where it has no segments and is read whole. */
+static const char *control_text(struct writer *writer, struct reading reading)
+{
+    const struct phrase *phrase = writer->phrase;
+    const struct score_table *table = table_owner(phrase->controls->table[reading.control]);
+    outline_trace(&writer->outline, table, phrase->table_from, phrase->table_to);
+    if (writer->outline.exact || phrase->table_from != 0 || phrase->table_to != 1) {
+        return curve_text(writer, writer->outline.points, writer->outline.count, reading);
+    }
+    const double scale = table->scale * reading.scale;
+    const char *text = table_name(writer, "table", table);
+    if (scale != 1 || *reading.unit != '\0') {
+        text = TEXT(writer, "%s * %.9g%s", text, scale, reading.unit);
+    }
+    return reading.offset != 0 ? TEXT(writer, "\"%s + %g%s\"", text, reading.offset, reading.unit)
+                               : TEXT(writer, "\"%s\"", text);
+}
+
+static const char *mask_text(struct writer *writer, struct reading centre, double extra_width, int indent)
+{
+    const char *middle = control_text(writer, centre);
+    const char *width =
+        control_text(writer, (struct reading){centre.control + 1, extra_width, centre.scale, centre.unit});
+    if (strcmp(width, "0") == 0) {
+        return middle;
+    }
+    return strlen(middle) + strlen(width) < LINE_BYTES / 2
+               ? TEXT(writer, "{\"center\": %s, \"width\": %s}", middle, width)
+               : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "", middle,
+                      indent, "", width, indent, "");
+}
+
+/* The least that a control and its range give in the phrase, or the control alone. */
+static double lowest_of(const struct phrase *phrase, enum gsc4_control control, bool ranged)
+{
+    const struct gen_table *centre = phrase->controls->table[control];
+    const struct gen_table *range = phrase->controls->table[control + ranged];
+    const size_t length = centre->length > range->length ? centre->length : range->length;
+    const size_t last = (size_t)lesser(ceil(phrase->table_to * (double)length), (double)length - 1);
+    double lowest = INFINITY;
+    for (size_t i = (size_t)lesser(phrase->table_from * (double)length, (double)last); i <= last; i++) {
+        const double width = ranged ? fabs(range->points[i * range->length / length]) : 0;
+        lowest = lesser(lowest, centre->points[i * centre->length / length] - width / 2);
+    }
+    return lowest;
+}
+
+/* A mask, or where it `folds` at 0 as GSC4's do, an expression of one with `rest` at its end. */
+static const char *drawn_text(struct writer *writer, const char *role, struct reading centre,
+                              bool folds, const char *rest)
+{
+    const double extra_width = centre.control == GSC4_DELAY ? 0.1 : 0;
+    if (!folds) {
+        return mask_text(writer, centre, extra_width, 6);
+    }
+    const char *name = TEXT(writer, "%s_mask%s", role, writer->suffix);
+    define(writer, name, mask_text(writer, centre, extra_width, 4));
+    return TEXT(writer, "\"abs(%s)%s\"", name, rest);
+}
+
+/* GSC4 waits one more control period, which is left out where it is under 1 % of a grain's turn. */
+static void add_timing(struct writer *writer, struct pieces *keys, double cycle_ms)
+{
+    const double duration = lowest_of(writer->phrase, GSC4_DURATION, true);
+    const double gap = lowest_of(writer->phrase, GSC4_DELAY, true);
+    const bool waits = cycle_ms > 0.01 * (duration + gap);
+    add(writer, keys,
+        TEXT(writer, "\"duration\": %s",
+             drawn_text(writer, "duration", (struct reading){GSC4_DURATION, 0, 1, "ms"},
+                        duration < 0.01, "")));
+    add(writer, keys,
+        TEXT(writer, "\"gap\": %s",
+             drawn_text(writer, "gap", (struct reading){GSC4_DELAY, 0, 1, "ms"}, waits || gap < 0.1,
+                        waits ? TEXT(writer, " + %.3gms", cycle_ms) : "")));
+}
+
+static void add_envelope(struct writer *writer, struct pieces *keys)
+{
+    const char *ratio = TEXT(writer, "ramp_ratio%s", writer->suffix);
+    const char *side = TEXT(writer, "side%s", writer->suffix);
+    define(writer, ratio, control_text(writer, (struct reading){GSC4_RAMP, 0, 1, ""}));
+    define(writer, side,
+           lowest_of(writer->phrase, GSC4_RAMP, false) < 1.9
+               ? TEXT(writer, "\"1 / max(%s + 0.1, 2)\"", ratio)
+               : TEXT(writer, "\"1 / (%s + 0.1)\"", ratio));
+    add(writer, keys,
+        TEXT(writer, "\"envelope\": {\"shape\": \"trapezoid\", \"attack\": \"%s\", \"release\": \"%s\"}",
+             side, side));
+}
+
+static void add_sound(struct writer *writer, struct pieces *keys)
+{
+    const struct phrase *phrase = writer->phrase;
+    const struct score_table *wave = table_owner(phrase->voice->table[0]);
+    const struct reading frequency = {GSC4_FREQUENCY, 0, phrase->voice->hertz, ""};
+    const struct reading amplitude = {GSC4_AMPLITUDE, 0, wave->scale / writer->wave_scale, ""};
+    add(writer, keys, TEXT(writer, "\"source\": \"%s\"", table_name(writer, "wave", wave)));
+    add(writer, keys, TEXT(writer, "\"frequency\": %s", mask_text(writer, frequency, 0, 6)));
+    const char *phase = drawn_text(writer, "phase", (struct reading){GSC4_PHASE, 0, 1, ""},
+                                   lowest_of(phrase, GSC4_PHASE, true) < 0, "");
+    if (strcmp(phase, "0") != 0) {
+        add(writer, keys, TEXT(writer, "\"phase\": %s", phase));
+    }
+    add(writer, keys, TEXT(writer, "\"amplitude\": %s", control_text(writer, amplitude)));
+    add(writer, keys,
+        phrase->left == 0    ? "\"pan\": 1"
+        : phrase->right == 0 ? "\"pan\": -1"
+                             : TEXT(writer, "\"pan\": \"if(voice < %zu, -1, 1)\"", phrase->left));
+}
+
+static const char *cloud_text(struct writer *writer, size_t number)
+{
+    const struct phrase *phrase = writer->phrase;
+    const double cycle_seconds = (double)writer->score->clouds->gsc4->ksmps / writer->score->rate_hz;
+    struct pieces keys = {0};
+    add(writer, &keys, TEXT(writer, "\"name\": \"part%zu\"", number));
+    if (phrase->from > 0) {
+        add(writer, &keys, TEXT(writer, "\"start\": %.9g", (double)phrase->from * cycle_seconds));
+    }
+    add(writer, &keys,
+        TEXT(writer, "\"length\": %.9g", (double)(phrase->to - phrase->from) * cycle_seconds));
+    add(writer, &keys, TEXT(writer, "\"voices\": %zu", phrase->left + phrase->right));
+    add_timing(writer, &keys, 1000 * cycle_seconds);
+    add_envelope(writer, &keys);
+    add_sound(writer, &keys);
+    return TEXT(writer, "{\n      %s\n    }", join(writer, &keys, 1, 6));
+}
+
+/* The gain takes over the halving of each voice, so that amplitudes stay as their tables are. */
+static void add_settings(struct writer *writer, struct pieces *keys)
+{
+    const struct score *score = writer->score;
+    const struct value *gain = score->gain;
+    const struct reading halved = {.scale = writer->wave_scale / 2, .unit = ""};
+    add(writer, keys, "\"granum\": 1");
+    if (score->seed != 0) {
+        add(writer, keys, TEXT(writer, "\"seed\": %" PRIu64, score->seed));
+    }
+    add(writer, keys, TEXT(writer, "\"sample_rate\": %d", score->rate_hz));
+    add(writer, keys, TEXT(writer, "\"layout\": \"%s\"", score->layout.name));
+    add(writer, keys, TEXT(writer, "\"length\": %.15g", score->length_seconds));
+    add(writer, keys,
+        TEXT(writer, "\"gain\": %s",
+             gain->kind == VALUE_CURVE
+                 ? curve_text(writer, gain->curve.points, gain->curve.count, halved)
+                 : level_text(writer, gain->constant * halved.scale, "")));
+}
+
+char *gsc4_convert(const struct score *score, const char *path, struct diagnostics *diagnostics)
+{
+    size_t count = 0;
+    struct phrase *phrases = phrases_find(score, &count, diagnostics);
+    if (phrases == NULL) {
+        return NULL;
+    }
+    struct writer writer = {.score = score, .path = path, .wave_scale = 1};
+    for (size_t i = 0; i < count; i++) {
+        writer.wave_scale = greater(writer.wave_scale, table_owner(phrases[i].voice->table[0])->scale);
+    }
+    struct pieces clouds = {0};
+    for (size_t i = 0; i < count; i++) {
+        writer.phrase = &phrases[i];
+        writer.suffix = count > 1 ? TEXT(&writer, "%zu", i + 1) : "";
+        add(&writer, &clouds, cloud_text(&writer, i + 1));
+    }
+    struct pieces keys = {0};
+    add_settings(&writer, &keys);
+    add(&writer, &keys, TEXT(&writer, "\"define\": {\n    %s\n  }", join(&writer, &writer.defines, 1, 4)));
+    add(&writer, &keys, TEXT(&writer, "\"clouds\": [\n    %s\n  ]", join(&writer, &clouds, 1, 4)));
+    char *text = memory_format("{\n  %s\n}\n", join(&writer, &keys, 1, 2));
+    free(writer.outline.points);
+    arena_free(&writer.arena);
+    free(phrases);
+    return text;
+}

@@ -1,0 +1,128 @@
+/* Finds the breakpoints in a table's points. */
+#include "syntax/csound/outline.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+/* Of the table's peak, and of the range of its levels. */
+static const double ROUNDING = 1e-9;
+static const double LEEWAY = 0.002;
+
+enum { FEW_POINTS = 24, COARSE_LENGTH = 64 };
+
+struct tracing {
+    const double *level;
+    size_t first;
+    size_t last;
+    double from; /* In points. */
+    double to;
+    double tolerance;
+    double noise;
+    bool steps;
+};
+
+/* The furthest point to which one segment can go from `start`. Each point passed narrows the
+ * slopes that stay within the tolerance. */
+static size_t reach_of(const struct tracing *tracing, size_t start, enum ramp_kind kind)
+{
+    const double *level = tracing->level;
+    double lowest = -INFINITY;
+    double highest = INFINITY;
+    size_t end = start;
+    for (; end < tracing->last; end++) {
+        const double next = level[end + 1];
+        if (kind == RAMP_EXP && !(next * level[start] > 0)) {
+            break;
+        }
+        const double steps = (double)(end + 1 - start);
+        const double rise = kind == RAMP_EXP ? portable_log(next / level[start]) : next - level[start];
+        const double room = tracing->tolerance / (kind == RAMP_EXP ? fabs(next) : 1);
+        if (kind == RAMP_STEP && fabs(rise) > room) {
+            return end + 1;
+        }
+        if (kind != RAMP_STEP && (rise / steps < lowest || rise / steps > highest)) {
+            break;
+        }
+        lowest = greater(lowest, (rise - room) / steps);
+        highest = lesser(highest, (rise + room) / steps);
+    }
+    return end;
+}
+
+static void add_point(struct outline *outline, const struct tracing *tracing, double position,
+                      double level, enum ramp_kind kind)
+{
+    outline->points =
+        memory_grow(outline->points, &outline->capacity, outline->count + 1, sizeof *outline->points);
+    const double time = outline->count > 0 ? (position - tracing->from) / (tracing->to - tracing->from) : 0;
+    const bool vanishes = fabs(level) < tracing->noise && kind != RAMP_EXP && outline->exact;
+    outline->points[outline->count++] =
+        (struct curve_point){.time = time, .level = vanishes ? 0 : level, .ramp.kind = kind};
+}
+
+/* A segment's level at a position, which may lie up to a point past its end. */
+static double level_at(const struct tracing *tracing, size_t start, size_t end, enum ramp_kind kind,
+                       double position)
+{
+    const double from = tracing->level[start];
+    const double to = tracing->level[end];
+    const double share = (position - (double)start) / (double)(end - start);
+    if (kind == RAMP_STEP || (share > 1 && end - start == 1)) {
+return share < 1 ? from : to;
+}
+    return kind == RAMP_EXP ? from * portable_pow(to / from, share) : from + (to - from) * share;
+}
+
+/* Gives up, and returns false, past `most` points. */
+static bool trace(struct outline *outline, const struct tracing *tracing, size_t most)
+{
+    outline->count = 0;
+    for (size_t start = tracing->first; start < tracing->last && outline->count <= most;) {
+        enum ramp_kind kind = tracing->steps ? RAMP_STEP : RAMP_LINEAR;
+        size_t end = reach_of(tracing, start, kind);
+        if (!tracing->steps && outline->exact && end < tracing->last) {
+            const size_t curved_end = reach_of(tracing, start, RAMP_EXP);
+            kind = curved_end > end ? RAMP_EXP : kind;
+            end = curved_end > end ? curved_end : end;
+        }
+        if (start == tracing->first) {
+            add_point(outline, tracing, 0, level_at(tracing, start, end, kind, tracing->from), kind);
+        }
+        const double position =
+            end == tracing->last && kind != RAMP_STEP ? tracing->to : lesser((double)end, tracing->to);
+        add_point(outline, tracing, position, level_at(tracing, start, end, kind, position), kind);
+        start = end;
+    }
+    return outline->count <= most;
+}
+
+void outline_trace(struct outline *outline, const struct score_table *table, double from, double to)
+{
+    const double length = (double)table->table.length;
+    const double routine = trunc(fabs(table->recipe.call.number));
+    struct tracing tracing = {.level = table->table.points,
+                              .first = (size_t)lesser(floor(from * length), length - 1),
+                              .last = (size_t)lesser(ceil(to * length), length - 1),
+                              .from = from * length,
+                              .to = to * length,
+                              .tolerance = ROUNDING * table->table.peak,
+                              .noise = ROUNDING * table->table.peak,
+                              .steps = routine == GEN_STEPS || length <= COARSE_LENGTH};
+    double lowest = tracing.level[tracing.first];
+    double highest = lowest;
+    for (size_t i = tracing.first; i <= tracing.last && to > from; i++) {
+        lowest = lesser(lowest, tracing.level[i]);
+        highest = greater(highest, tracing.level[i]);
+    }
+    outline->exact = true;
+    outline->count = 0;
+    if (highest - lowest <= tracing.tolerance) {
+        add_point(outline, &tracing, 0, lowest, RAMP_LINEAR);
+    } else if (!trace(outline, &tracing, FEW_POINTS + table->recipe.call.count)) {
+        outline->exact = false;
+        tracing.tolerance = LEEWAY * (highest - lowest);
+        (void)trace(outline, &tracing, SIZE_MAX);
+    }
+}

@@ -1,0 +1,23 @@
+/* A GSC4 score as the clouds that a JSON score would have. */
+#ifndef GRANUM_SYNTAX_CSOUND_PHRASES_H
+#define GRANUM_SYNTAX_CSOUND_PHRASES_H
+
+#include "score/score.h"
+
+/* A span of cycles in which some voices play one waveform under one set of controls. */
+struct phrase {
+    int64_t from;
+    int64_t to;
+    const struct gsc4_stretch *voice; /* Of one of them. */
+    const struct gsc4_stretch *controls;
+    size_t left; /* The voices on each side. */
+    size_t right;
+    double table_from; /* The part of the control tables that it reads, from 0 to 1. */
+    double table_to;
+};
+
+/* Returns them in order of time, in a new array, or NULL with an error if there are too many. */
+struct phrase *phrases_find(const struct score *score, size_t *count,
+                            struct diagnostics *diagnostics);
+
+#endif

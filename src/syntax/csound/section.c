@@ -1,0 +1,232 @@
+/* What happens to a section once it is read. */
+#include "syntax/csound/section.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "numeric/portable.h"
+
+/* The notes of one p1, in order of time. */
+struct part {
+    struct event **note;
+    size_t count;
+    struct diagnostics *diagnostics;
+    struct field **chain; /* Room for the np and pp fields that lead to one value. */
+    size_t chain_capacity;
+};
+
+/* The length of a beat changes linearly between points, so time is a parabola in beats. */
+static double seconds_after(const struct section *section, size_t point, double beat)
+{
+    const struct tempo_point *from = &section->tempo[point];
+    const double beats = beat - from->beat;
+    const double slope =
+        point + 1 < section->tempo_count && beats > 0
+            ? (from[1].beat_seconds - from->beat_seconds) / (2 * (from[1].beat - from->beat))
+            : 0;
+    return (slope * beats + from->beat_seconds) * beats + from->seconds;
+}
+
+static double seconds_at(const struct section *section, double beat)
+{
+    size_t low = 0;
+    for (size_t high = section->tempo_count; high - low > 1;) {
+        const size_t middle = low + (high - low) / 2;
+        *(section->tempo[middle].beat <= beat ? &low : &high) = middle;
+    }
+    return seconds_after(section, low, beat);
+}
+
+static void apply_tempo(const struct section *section)
+{
+    for (size_t i = 1; i < section->tempo_count; i++) {
+        section->tempo[i].seconds = seconds_after(section, i - 1, section->tempo[i].beat);
+    }
+    for (struct event *event = section->event; event < section->event + section->count; event++) {
+        const double beat = event->field[1].number;
+        const double beats = event->letter != 'f' && event->count > 2 ? event->field[2].number : 0;
+        const bool warps = section->tempo_count > 0 && beat < CSOUND_FOREVER;
+        event->start_seconds = warps ? seconds_at(section, beat) : beat;
+        event->length_seconds =
+            warps && beats != 0 && beats < CSOUND_FOREVER
+                ? copysign(seconds_at(section, beat + fabs(beats)) - event->start_seconds, beats)
+                : beats;
+    }
+}
+
+static int compare_numbers(double a, double b)
+{
+    return (a > b) - (a < b);
+}
+
+static int compare_instruments(const struct field *a, const struct field *b, bool whole)
+{
+    if (a->kind != b->kind) {
+        return a->kind == FIELD_STRING ? 1 : -1;
+    }
+    return a->kind == FIELD_STRING ? strcmp(a->string, b->string)
+           : whole                 ? compare_numbers(trunc(a->number), trunc(b->number))
+                                   : compare_numbers(a->number, b->number);
+}
+
+/* At one time, tables come before notes, and notes go by instrument and then by length. */
+static int compare_events(const void *first, const void *second)
+{
+    static const char precedence[] = "qfdia";
+    const struct event *a = first;
+    const struct event *b = second;
+    int order = compare_numbers(a->field[1].number, b->field[1].number);
+    if (order == 0 && a->letter != b->letter) {
+        order = strchr(precedence, a->letter) < strchr(precedence, b->letter) ? -1 : 1;
+    }
+    if (order == 0 && a->letter == 'i') {
+        order = compare_instruments(a->field, b->field, true);
+        order = order != 0 ? order : compare_numbers(a->field[2].number, b->field[2].number);
+    }
+    return order != 0 ? order : compare_numbers((double)a->serial, (double)b->serial);
+}
+
+static int compare_notes(const void *first, const void *second)
+{
+    const struct event *a = *(const struct event *const *)first;
+    const struct event *b = *(const struct event *const *)second;
+    const int order = compare_instruments(a->field, b->field, false);
+    return order != 0 ? order : (a > b) - (a < b);
+}
+
+/* NULL where there is no such note, or it has no such field. */
+static struct field *field_of(const struct part *part, size_t note, size_t index)
+{
+    return note < part->count && index < part->note[note]->count ? &part->note[note]->field[index]
+                                                                 : NULL;
+}
+
+static bool is_ramp(const struct field *field)
+{
+    return field != NULL && (field->kind == FIELD_LINE || field->kind == FIELD_EXPONENTIAL ||
+                             field->kind == FIELD_RANDOM);
+}
+
+static bool is_sign(const struct field *field)
+{
+    return field != NULL && field->kind != FIELD_NUMBER && field->kind != FIELD_STRING;
+}
+
+/* A '~' has its draw in its number. */
+static double ramp_level(const struct field *field, const double level[2], double share)
+{
+    return field->kind == FIELD_EXPONENTIAL
+               ? level[0] * portable_pow(level[1] / level[0], share)
+               : level[0] +
+                     (level[1] - level[0]) * (field->kind == FIELD_LINE ? share : field->number);
+}
+
+/* Fills the run of ramp signs that starts in this note's field. */
+static void fill_ramp(const struct part *part, size_t first, size_t index)
+{
+    size_t start = first - 1;
+    while (is_sign(field_of(part, start, index))) {
+        start--;
+    }
+    size_t end = first;
+    while (is_sign(field_of(part, end, index))) {
+        end++;
+    }
+    const struct field *from = field_of(part, start, index);
+    const struct field *to = field_of(part, end, index);
+    const bool anchored =
+        from != NULL && to != NULL && from->kind == FIELD_NUMBER && to->kind == FIELD_NUMBER;
+    for (size_t i = first; i < end; i++) {
+        struct field *field = field_of(part, i, index);
+        double level = NAN;
+        if (!is_ramp(field)) {
+            continue;
+        }
+        if (anchored) {
+            const double origin = part->note[start]->start_seconds;
+            level = ramp_level(field, (const double[]){from->number, to->number},
+                               (part->note[i]->start_seconds - origin) /
+                                   (part->note[end]->start_seconds - origin));
+        }
+        if (!isfinite(level)) {
+            diagnose_warning(part->diagnostics, part->note[i]->where,
+                             "the ramp in p%zu counts as 0; give that field a number in an earlier "
+                             "and a later note of this instrument, of one sign for ( and )",
+                             index + 1);
+        }
+        *field = (struct field){FIELD_NUMBER, {isfinite(level) ? level : 0}};
+    }
+}
+
+/* Follows np and pp to a value, which every field on the way then takes. */
+static void follow_references(struct part *part, size_t note, size_t index)
+{
+    const struct location where = part->note[note]->where;
+    struct field *field = field_of(part, note, index);
+    size_t length = 0;
+    while (field != NULL && (field->kind == FIELD_NEXT || field->kind == FIELD_PREVIOUS)) {
+        part->chain =
+            memory_grow(part->chain, &part->chain_capacity, length + 1, sizeof *part->chain);
+        part->chain[length++] = field;
+        note = field->kind == FIELD_NEXT ? note + 1 : note - 1;
+        field->kind = FIELD_PENDING;
+        field = field_of(part, note, (size_t)lesser(field->number - 1, LIMIT_FIELDS));
+    }
+    if (field != NULL && field->kind == FIELD_PENDING) {
+        diagnose_error(part->diagnostics, where,
+                       "np and pp lead from p%zu round in a circle; put a number in it", index + 1);
+        field = NULL;
+    }
+    while (length > 0) {
+        *part->chain[--length] = field != NULL ? *field : (struct field){FIELD_NUMBER, {0}};
+    }
+}
+
+static void resolve_part(struct part *part)
+{
+    for (size_t i = 0; i < part->count; i++) {
+        for (size_t k = 0; k < part->note[i]->count; k++) {
+            if (is_ramp(field_of(part, i, k))) {
+                fill_ramp(part, i, k);
+            }
+        }
+    }
+    for (size_t i = 0; i < part->count; i++) {
+        for (size_t k = 0; k < part->note[i]->count; k++) {
+            follow_references(part, i, k);
+        }
+    }
+}
+
+void section_finish(const struct section *section, struct dice *dice,
+                    struct diagnostics *diagnostics)
+{
+    apply_tempo(section);
+    qsort(section->event, section->count, sizeof *section->event, compare_events);
+    struct event **notes = memory_new(section->count, sizeof *notes);
+    size_t count = 0;
+    for (size_t i = 0; i < section->count; i++) {
+        notes[count] = &section->event[i];
+        for (size_t k = 0; k < notes[count]->count; k++) {
+            struct field *field = &notes[count]->field[k];
+            if (field->kind == FIELD_RANDOM) {
+                field->number = dice_throw(dice);
+            }
+        }
+        count += section->event[i].letter == 'i';
+    }
+    qsort(notes, count, sizeof *notes, compare_notes);
+    struct part part = {.note = notes, .diagnostics = diagnostics};
+    for (size_t i = 0; i < count; i++) {
+        part.count++;
+        if (i + 1 == count || compare_instruments(notes[i]->field, notes[i + 1]->field, false)) {
+            resolve_part(&part);
+            part.note += part.count;
+            part.count = 0;
+        }
+    }
+    free(part.chain);
+    free(notes);
+}

@@ -1,0 +1,90 @@
+/* Reads {"gen": 7, "size": 512, "args": [...]}: a Csound function table. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/limits.h"
+#include "base/memory.h"
+#include "syntax/json/reader.h"
+
+enum { DEFAULT_SIZE = 4096 };
+
+static struct score_table *order_table(struct reader *reader, struct fields *fields, size_t depth);
+
+/* GEN 1 and 23 start with a file, and GEN 4 with the table that it scans. */
+static bool read_subject(struct reader *reader, const struct json *json, struct recipe *recipe,
+                         size_t depth)
+{
+    if (fabs(recipe->call.number) != GEN_NORMALISER) {
+        recipe->file = json->string;
+        return expect_kind(reader, json, JSON_STRING, "a file's name in quotes");
+    }
+    if (depth == LIMIT_NESTING) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "tables nest more than %d deep here; see that none scans itself",
+                              LIMIT_NESTING);
+    }
+    if (!expect_kind(reader, json, JSON_OBJECT, "a table such as {\"gen\": 10, \"args\": [1]}")) {
+        return false;
+    }
+    struct fields fields = {.object = json};
+    recipe->source = order_table(reader, &fields, depth + 1);
+    return fields_finish(&fields, "a table", reader->diagnostics) && recipe->source != NULL;
+}
+
+static struct score_table *order_table(struct reader *reader, struct fields *fields, size_t depth)
+{
+    static const struct place number = {.name = "gen", .lowest = -1000, .highest = 1000};
+    static const struct place size = {.name = "size", .lowest = -INFINITY, .highest = INFINITY};
+    static const struct place argument = {
+        .name = "args", .unit = UNIT_ANY, .lowest = -INFINITY, .highest = INFINITY};
+    struct recipe recipe = {.call.where = fields->object->where};
+    struct gen_call *call = &recipe.call;
+    const struct json *gen = take_required(reader, fields, "gen", "10");
+    bool read = gen != NULL && read_constant(reader, gen, &number, &call->number);
+    const double routine = fabs(call->number);
+    const bool from_file = routine == GEN_SOUND_FILE || routine == GEN_TEXT_FILE;
+    call->size = from_file || routine == GEN_VALUES ? 0 : DEFAULT_SIZE;
+    read &= read_constant(reader, fields_take(fields, "size"), &size, &call->size);
+    if (routine != trunc(routine) || call->size != trunc(call->size)) {
+        read = diagnose_error(reader->diagnostics, call->where,
+                              "\"gen\" and \"size\" cannot have fractions; write whole numbers");
+    }
+    const struct json *list = take_required(reader, fields, "args", "[1, 0.5, 0.25]");
+    list = list != NULL ? defines_expand(reader, list) : NULL;
+    if (list == NULL || !expect_kind(reader, list, JSON_LIST, "a list such as [1, 0.5, 0.25]") ||
+        !spend_items(reader, list) || !read) {
+        return NULL;
+    }
+    const size_t first = from_file || routine == GEN_NORMALISER;
+    if (list->count == 0) {
+        return READ_ERROR(reader, list->where, "this list is empty; give the routine's arguments");
+    }
+    read = first == 0 || read_subject(reader, defines_expand(reader, list->item), &recipe, depth);
+    double *args = memory_new(list->count, sizeof *args);
+    for (size_t i = first; i < list->count; i++) {
+        read &= read_constant(reader, &list->item[i], &argument, &args[call->count++]);
+    }
+    call->args = args;
+    struct score_table *table = read ? tables_order(&reader->tables, recipe) : NULL;
+    free(args);
+    return table;
+}
+
+struct score_table *read_table(struct reader *reader, struct fields *fields)
+{
+    struct score_table *table = order_table(reader, fields, 0);
+    tables_make(&reader->tables);
+    return table != NULL && table->made ? table : NULL;
+}
+
+const struct value *read_table_value(struct reader *reader, struct fields *fields,
+                                     const struct place *place)
+{
+    struct score_table *table = read_table(reader, fields);
+    if (table == NULL) {
+        return NULL;
+    }
+    struct value *value = make_node(reader, VALUE_TABLE, fields->object->where, place, NULL, 0, 0);
+    value->table = table_function(reader->arena, table);
+    return value;
+}

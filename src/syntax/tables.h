@@ -1,0 +1,76 @@
+/* A score's function tables, whichever syntax asks for them. They are ordered first and made
+ * afterwards, so that a score past the limits is refused before the work starts. Equal recipes
+ * share one table. */
+#ifndef GRANUM_SYNTAX_TABLES_H
+#define GRANUM_SYNTAX_TABLES_H
+
+#include "numeric/gen/gen.h"
+#include "score/score.h"
+#include "syntax/request.h"
+
+/* GEN 1's arguments after its file. */
+enum sound_argument { SOUND_SKIP_SECONDS, SOUND_FORMAT, SOUND_CHANNEL, SOUND_ARGUMENTS };
+
+struct recipe {
+    struct gen_call call;       /* Its arguments start after any file or source. */
+    const char *file;           /* As the score names it, for GEN 1 and 23. */
+    struct score_table *source; /* For GEN 4. */
+};
+
+struct score_table {
+ struct gen_table table; /* It comes first, for table_owner(). */
+ struct recipe recipe;
+    size_t id;
+    bool made; /* Otherwise `table` is empty. */
+ double scale; /* What its points have been multiplied by since. */
+    const char *path;
+    double points_hz; /* The points that pass in a second of its recording; 0 if it has none. */
+    struct material *material;
+    const struct samples *function;
+};
+
+/* Start with the first three set, and all else zero. */
+struct tables {
+    struct score *score;
+    const struct score_request *request;
+    struct diagnostics *diagnostics;
+
+    struct name_map recipes;
+    struct score_table **ordered;
+    size_t count;
+    size_t capacity;
+    size_t attempted;
+    double points;
+    double terms;
+    struct name_map file_names;
+    struct table_file *files;
+    size_t file_count;
+    size_t file_capacity;
+    struct arena scratch;
+};
+
+/* Returns a table in the score's arena, or NULL with an error. It copies the arguments. */
+struct score_table *tables_order(struct tables *tables, struct recipe recipe);
+
+/* Makes those that have been ordered since the last call. */
+void tables_make(struct tables *tables);
+
+/* Frees the files that were read. The tables stay. */
+void tables_free(struct tables *tables);
+
+/* Of a table that tables_order() gave. */
+static inline const struct score_table *table_owner(const struct gen_table *table)
+{
+    return (const struct score_table *)table;
+}
+
+/* Whether it holds a recording at its own level, which Csound multiplies by 0dbfs. */
+bool table_is_raw(const struct score_table *table);
+
+/* A table as one cycle of a wave. */
+const struct material *table_material(struct score *score, struct score_table *table);
+
+/* A table as a function from 0 to 1, which runs from the first frame to the last. */
+const struct samples *table_function(struct arena *arena, struct score_table *table);
+
+#endif
