@@ -36,7 +36,7 @@ struct writer {
 };
 
 /* A control as a JSON value gives it: (table + offset) x scale, in a unit. */
-struct reading {
+struct scaling {
     enum gsc4_control control;
     double offset;
     double scale;
@@ -53,7 +53,8 @@ static void add(struct writer *writer, struct pieces *pieces, const char *text)
 }
 
 /* Puts commas between the pieces, and starts an indented line after every few. */
-static const char *join(struct writer *writer, const struct pieces *pieces, size_t a_line, int indent)
+static const char *join(struct writer *writer, const struct pieces *pieces, size_t a_line,
+                        int indent)
 {
     size_t bytes = 1;
     for (size_t i = 0; i < pieces->count; i++) {
@@ -62,7 +63,10 @@ static const char *join(struct writer *writer, const struct pieces *pieces, size
     char *text = arena_new(&writer->arena, bytes, 1);
     for (size_t i = 0, at = 0; i < pieces->count; i++) {
         const bool breaks = i > 0 && i % a_line == 0;
-        at += (size_t)snprintf(text + at, bytes - at, "%s%*s%s", breaks ? ",\n" : i > 0 ? ", " : "",
+        at += (size_t)snprintf(text + at, bytes - at, "%s%*s%s",
+                               breaks  ? ",\n"
+                               : i > 0 ? ", "
+                                       : "",
                                breaks ? indent : 0, "", pieces->item[i]);
     }
     return text;
@@ -103,12 +107,14 @@ static const char *gen_text(struct writer *writer, const struct score_table *tab
     for (size_t i = 0; i < recipe->call.count; i++) {
         add(writer, &args, TEXT(writer, "%.15g", recipe->call.args[i]));
     }
-    return TEXT(writer, "{\"gen\": %.0f, \"size\": %.0f, \"args\": [%s]}", trunc(recipe->call.number),
-                trunc(recipe->call.size), join(writer, &args, ARGUMENTS_A_LINE, 6));
+    return TEXT(writer, "{\"gen\": %.0f, \"size\": %.0f, \"args\": [%s]}",
+                trunc(recipe->call.number), trunc(recipe->call.size),
+                join(writer, &args, ARGUMENTS_A_LINE, 6));
 }
 
 /* The name of a table, which is defined at its first use. */
-static const char *table_name(struct writer *writer, const char *role, const struct score_table *table)
+static const char *table_name(struct writer *writer, const char *role,
+                              const struct score_table *table)
 {
     const char *name = TEXT(writer, "%s%zu", role, table->id + 1);
     if (is_new(writer, name)) {
@@ -124,53 +130,56 @@ static const char *level_text(struct writer *writer, double level, const char *u
 }
 
 static const char *curve_text(struct writer *writer, const struct curve_point *points, size_t count,
-                              struct reading reading)
+                              struct scaling scaling)
 {
     struct pieces pieces = {0};
     for (const struct curve_point *point = points; point < points + count; point++) {
         const char *level =
-            level_text(writer, (point->level + reading.offset) * reading.scale, reading.unit);
+            level_text(writer, (point->level + scaling.offset) * scaling.scale, scaling.unit);
         const enum ramp_kind kind = point > points ? point->ramp.kind : RAMP_LINEAR;
         const char *time = point->in_seconds ? TEXT(writer, "\"%.9gs\"", point->time)
                                              : TEXT(writer, "%.6g", point->time);
         add(writer, &pieces,
-            count == 1            ? level
-            : kind == RAMP_LINEAR ? TEXT(writer, "[%s, %s]", time, level)
-                                  : TEXT(writer, "[%s, %s, \"%s\"]", time, level, RAMP_NAMES[kind]));
+            count == 1 ? level
+            : kind == RAMP_LINEAR
+                ? TEXT(writer, "[%s, %s]", time, level)
+                : TEXT(writer, "[%s, %s, \"%s\"]", time, level, RAMP_NAMES[kind]));
     }
-    return count == 1 ? pieces.item[0] : TEXT(writer, "[%s]", join(writer, &pieces, POINTS_A_LINE, 10));
+    return count == 1 ? pieces.item[0]
+                      : TEXT(writer, "[%s]", join(writer, &pieces, POINTS_A_LINE, 10));
 }
 
 /* A constant or a curve; or the table itself, where it has no segments and is read whole. */
-static const char *control_text(struct writer *writer, struct reading reading)
+static const char *control_text(struct writer *writer, struct scaling scaling)
 {
     const struct phrase *phrase = writer->phrase;
-    const struct score_table *table = table_owner(phrase->controls->table[reading.control]);
+    const struct score_table *table = table_owner(phrase->controls->table[scaling.control]);
     outline_trace(&writer->outline, table, phrase->table_from, phrase->table_to);
     if (writer->outline.exact || phrase->table_from != 0 || phrase->table_to != 1) {
-        return curve_text(writer, writer->outline.points, writer->outline.count, reading);
+        return curve_text(writer, writer->outline.points, writer->outline.count, scaling);
     }
-    const double scale = table->scale * reading.scale;
+    const double scale = table->scale * scaling.scale;
     const char *text = table_name(writer, "table", table);
-    if (scale != 1 || *reading.unit != '\0') {
-        text = TEXT(writer, "%s * %.9g%s", text, scale, reading.unit);
+    if (scale != 1 || *scaling.unit != '\0') {
+        text = TEXT(writer, "%s * %.9g%s", text, scale, scaling.unit);
     }
-    return reading.offset != 0 ? TEXT(writer, "\"%s + %g%s\"", text, reading.offset, reading.unit)
+    return scaling.offset != 0 ? TEXT(writer, "\"%s + %g%s\"", text, scaling.offset, scaling.unit)
                                : TEXT(writer, "\"%s\"", text);
 }
 
-static const char *mask_text(struct writer *writer, struct reading centre, double extra_width, int indent)
+static const char *mask_text(struct writer *writer, struct scaling centre, double extra_width,
+                             int indent)
 {
     const char *middle = control_text(writer, centre);
-    const char *width =
-        control_text(writer, (struct reading){centre.control + 1, extra_width, centre.scale, centre.unit});
+    const char *width = control_text(
+        writer, (struct scaling){centre.control + 1, extra_width, centre.scale, centre.unit});
     if (strcmp(width, "0") == 0) {
         return middle;
     }
     return strlen(middle) + strlen(width) < LINE_BYTES / 2
                ? TEXT(writer, "{\"center\": %s, \"width\": %s}", middle, width)
-               : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "", middle,
-                      indent, "", width, indent, "");
+               : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "",
+                      middle, indent, "", width, indent, "");
 }
 
 /* The least that a control and its range give in the phrase, or the control alone. */
@@ -181,7 +190,8 @@ static double lowest_of(const struct phrase *phrase, enum gsc4_control control, 
     const size_t length = centre->length > range->length ? centre->length : range->length;
     const size_t last = (size_t)lesser(ceil(phrase->table_to * (double)length), (double)length - 1);
     double lowest = INFINITY;
-    for (size_t i = (size_t)lesser(phrase->table_from * (double)length, (double)last); i <= last; i++) {
+    for (size_t i = (size_t)lesser(phrase->table_from * (double)length, (double)last); i <= last;
+         i++) {
         const double width = ranged ? fabs(range->points[i * range->length / length]) : 0;
         lowest = lesser(lowest, centre->points[i * centre->length / length] - width / 2);
     }
@@ -189,7 +199,7 @@ static double lowest_of(const struct phrase *phrase, enum gsc4_control control, 
 }
 
 /* A mask, or where it `folds` at 0 as GSC4's do, an expression of one with `rest` at its end. */
-static const char *drawn_text(struct writer *writer, const char *role, struct reading centre,
+static const char *drawn_text(struct writer *writer, const char *role, struct scaling centre,
                               bool folds, const char *rest)
 {
     const double extra_width = centre.control == GSC4_DELAY ? 0.1 : 0;
@@ -209,11 +219,11 @@ static void add_timing(struct writer *writer, struct pieces *keys, double cycle_
     const bool waits = cycle_ms > 0.01 * (duration + gap);
     add(writer, keys,
         TEXT(writer, "\"duration\": %s",
-             drawn_text(writer, "duration", (struct reading){GSC4_DURATION, 0, 1, "ms"},
+             drawn_text(writer, "duration", (struct scaling){GSC4_DURATION, 0, 1, "ms"},
                         duration < 0.01, "")));
     add(writer, keys,
         TEXT(writer, "\"gap\": %s",
-             drawn_text(writer, "gap", (struct reading){GSC4_DELAY, 0, 1, "ms"}, waits || gap < 0.1,
+             drawn_text(writer, "gap", (struct scaling){GSC4_DELAY, 0, 1, "ms"}, waits || gap < 0.1,
                         waits ? TEXT(writer, " + %.3gms", cycle_ms) : "")));
 }
 
@@ -221,13 +231,14 @@ static void add_envelope(struct writer *writer, struct pieces *keys)
 {
     const char *ratio = TEXT(writer, "ramp_ratio%s", writer->suffix);
     const char *side = TEXT(writer, "side%s", writer->suffix);
-    define(writer, ratio, control_text(writer, (struct reading){GSC4_RAMP, 0, 1, ""}));
+    define(writer, ratio, control_text(writer, (struct scaling){GSC4_RAMP, 0, 1, ""}));
     define(writer, side,
            lowest_of(writer->phrase, GSC4_RAMP, false) < 1.9
                ? TEXT(writer, "\"1 / max(%s + 0.1, 2)\"", ratio)
                : TEXT(writer, "\"1 / (%s + 0.1)\"", ratio));
     add(writer, keys,
-        TEXT(writer, "\"envelope\": {\"shape\": \"trapezoid\", \"attack\": \"%s\", \"release\": \"%s\"}",
+        TEXT(writer,
+             "\"envelope\": {\"shape\": \"trapezoid\", \"attack\": \"%s\", \"release\": \"%s\"}",
              side, side));
 }
 
@@ -235,11 +246,11 @@ static void add_sound(struct writer *writer, struct pieces *keys)
 {
     const struct phrase *phrase = writer->phrase;
     const struct score_table *wave = table_owner(phrase->voice->table[0]);
-    const struct reading frequency = {GSC4_FREQUENCY, 0, phrase->voice->hertz, ""};
-    const struct reading amplitude = {GSC4_AMPLITUDE, 0, wave->scale / writer->wave_scale, ""};
+    const struct scaling frequency = {GSC4_FREQUENCY, 0, phrase->voice->hertz, ""};
+    const struct scaling amplitude = {GSC4_AMPLITUDE, 0, wave->scale / writer->wave_scale, ""};
     add(writer, keys, TEXT(writer, "\"source\": \"%s\"", table_name(writer, "wave", wave)));
     add(writer, keys, TEXT(writer, "\"frequency\": %s", mask_text(writer, frequency, 0, 6)));
-    const char *phase = drawn_text(writer, "phase", (struct reading){GSC4_PHASE, 0, 1, ""},
+    const char *phase = drawn_text(writer, "phase", (struct scaling){GSC4_PHASE, 0, 1, ""},
                                    lowest_of(phrase, GSC4_PHASE, true) < 0, "");
     if (strcmp(phase, "0") != 0) {
         add(writer, keys, TEXT(writer, "\"phase\": %s", phase));
@@ -254,7 +265,8 @@ static void add_sound(struct writer *writer, struct pieces *keys)
 static const char *cloud_text(struct writer *writer, size_t number)
 {
     const struct phrase *phrase = writer->phrase;
-    const double cycle_seconds = (double)writer->score->clouds->gsc4->ksmps / writer->score->rate_hz;
+    const double cycle_seconds =
+        (double)writer->score->clouds->gsc4->ksmps / writer->score->rate_hz;
     struct pieces keys = {0};
     add(writer, &keys, TEXT(writer, "\"name\": \"part%zu\"", number));
     if (phrase->from > 0) {
@@ -274,7 +286,7 @@ static void add_settings(struct writer *writer, struct pieces *keys)
 {
     const struct score *score = writer->score;
     const struct value *gain = score->gain;
-    const struct reading halved = {.scale = writer->wave_scale / 2, .unit = ""};
+    const struct scaling halved = {.scale = writer->wave_scale / 2, .unit = ""};
     add(writer, keys, "\"granum\": 1");
     if (score->seed != 0) {
         add(writer, keys, TEXT(writer, "\"seed\": %" PRIu64, score->seed));
@@ -298,7 +310,8 @@ char *gsc4_convert(const struct score *score, const char *path, struct diagnosti
     }
     struct writer writer = {.score = score, .path = path, .wave_scale = 1};
     for (size_t i = 0; i < count; i++) {
-        writer.wave_scale = greater(writer.wave_scale, table_owner(phrases[i].voice->table[0])->scale);
+        writer.wave_scale =
+            greater(writer.wave_scale, table_owner(phrases[i].voice->table[0])->scale);
     }
     struct pieces clouds = {0};
     for (size_t i = 0; i < count; i++) {
@@ -308,7 +321,8 @@ char *gsc4_convert(const struct score *score, const char *path, struct diagnosti
     }
     struct pieces keys = {0};
     add_settings(&writer, &keys);
-    add(&writer, &keys, TEXT(&writer, "\"define\": {\n    %s\n  }", join(&writer, &writer.defines, 1, 4)));
+    add(&writer, &keys,
+        TEXT(&writer, "\"define\": {\n    %s\n  }", join(&writer, &writer.defines, 1, 4)));
     add(&writer, &keys, TEXT(&writer, "\"clouds\": [\n    %s\n  ]", join(&writer, &clouds, 1, 4)));
     char *text = memory_format("{\n  %s\n}\n", join(&writer, &keys, 1, 2));
     free(writer.outline.points);

@@ -10,7 +10,7 @@
 #include "syntax/csound/lexer.h"
 #include "syntax/csound/section.h"
 
-struct reading {
+struct sorter {
     struct lexer lexer;
     struct arena *arena;
     struct diagnostics *diagnostics;
@@ -34,19 +34,19 @@ struct reading {
 
 /* The latest note in the section of the instrument that p1 names, or NULL. With `replace`, the
  * event about to be added becomes the latest. */
-static const struct event *latest_note(struct reading *reading, struct field p1, bool replace)
+static const struct event *latest_note(struct sorter *sorter, struct field p1, bool replace)
 {
     char key[CSOUND_NAME_BYTES];
     /* Csound takes all named instruments for one. */
     (void)snprintf(key, sizeof key, "%ld",
                    p1.kind == FIELD_STRING ? 0 : (long)fmax(fmin(p1.number, 1e9), -1e9));
     size_t index = 0;
-    const bool known = name_map_find(&reading->latest_notes, key, &index);
+    const bool known = name_map_find(&sorter->latest_notes, key, &index);
     if (replace) {
-        name_map_set(&reading->latest_notes, reading->arena,
-                     arena_string(reading->arena, key, strlen(key)), reading->events.count);
+        name_map_set(&sorter->latest_notes, sorter->arena,
+                     arena_string(sorter->arena, key, strlen(key)), sorter->events.count);
     }
-    return known && index >= reading->first_event ? &reading->events.event[index] : NULL;
+    return known && index >= sorter->first_event ? &sorter->events.event[index] : NULL;
 }
 
 static bool may_stand(enum field_kind kind, char letter, size_t index)
@@ -67,13 +67,13 @@ static bool may_stand(enum field_kind kind, char letter, size_t index)
 }
 
 /* Works out one field from what was written, which is FIELD_CARRY if nothing was. */
-static void settle_field(struct reading *reading, struct event *event, size_t index,
+static void settle_field(struct sorter *sorter, struct event *event, size_t index,
                          const struct event *before)
 {
     struct field *field = &event->field[index];
     const bool carried = field->kind == FIELD_CARRY || field->kind == FIELD_FOLLOW;
     if (carried && (before == NULL || index >= before->count)) {
-        diagnose_warning(reading->diagnostics, event->where,
+        diagnose_warning(sorter->diagnostics, event->where,
                          "p%zu counts as 0, as no earlier note of this instrument in the section "
                          "gives one; write a number",
                          index + 1);
@@ -85,52 +85,52 @@ static void settle_field(struct reading *reading, struct event *event, size_t in
     } else if (carried) {
         *field = before->field[index];
     } else if (index == 1) {
-        const double base = field->kind == FIELD_OFFSET ? reading->latest_beat : reading->base_beat;
-        *field = (struct field){FIELD_NUMBER, {base + reading->stretch * field->number}};
+        const double base = field->kind == FIELD_OFFSET ? sorter->latest_beat : sorter->base_beat;
+        *field = (struct field){FIELD_NUMBER, {base + sorter->stretch * field->number}};
     } else if (index == 2 && event->letter != 'f') {
-        field->number *= reading->stretch;
+        field->number *= sorter->stretch;
     }
 }
 
 /* The note from which an i statement carries its fields, or NULL. */
-static const struct event *model_of(struct reading *reading)
+static const struct event *model_of(struct sorter *sorter)
 {
-    const struct lexer *lexer = &reading->lexer;
+    const struct lexer *lexer = &sorter->lexer;
     if (lexer->count > 0 && lexer->field[0].kind != FIELD_CARRY) {
-        return latest_note(reading, lexer->field[0], false);
+        return latest_note(sorter, lexer->field[0], false);
     }
-    const size_t count = reading->events.count;
-    return count > reading->first_event && reading->events.event[count - 1].letter == 'i'
-               ? &reading->events.event[count - 1]
+    const size_t count = sorter->events.count;
+    return count > sorter->first_event && sorter->events.event[count - 1].letter == 'i'
+               ? &sorter->events.event[count - 1]
                : NULL;
 }
 
-static void keep_event(struct reading *reading, struct event event)
+static void keep_event(struct sorter *sorter, struct event event)
 {
-    struct events *events = &reading->events;
+    struct events *events = &sorter->events;
     if (events->count == LIMIT_STATEMENTS) {
-        reading->lexer.expander->stopped = true;
-        diagnose_error(reading->diagnostics, event.where,
+        sorter->lexer.expander->stopped = true;
+        diagnose_error(sorter->diagnostics, event.where,
                        "the score passes the limit of %d statements; split it", LIMIT_STATEMENTS);
         return;
     }
     if (event.letter == 'i') {
-        (void)latest_note(reading, event.field[0], true);
+        (void)latest_note(sorter, event.field[0], true);
     }
-    event.section = reading->section_number;
+    event.section = sorter->section_number;
     event.serial = events->count;
-    reading->latest_beat = event.field[1].number;
-    events->event = memory_grow(events->event, &reading->capacity, events->count + 1, sizeof event);
+    sorter->latest_beat = event.field[1].number;
+    events->event = memory_grow(events->event, &sorter->capacity, events->count + 1, sizeof event);
     events->event[events->count++] = event;
 }
 
-static bool check_fields(const struct reading *reading, char letter)
+static bool check_fields(const struct sorter *sorter, char letter)
 {
-    const struct lexer *lexer = &reading->lexer;
+    const struct lexer *lexer = &sorter->lexer;
     for (size_t i = 0; i < lexer->count; i++) {
         const enum field_kind kind = lexer->field[i].kind;
         if (!may_stand(kind, letter, i) || (kind == FIELD_STOP && i + 1 < lexer->count)) {
-            return diagnose_error(reading->diagnostics, reading->where,
+            return diagnose_error(sorter->diagnostics, sorter->where,
                                   "p%zu of this %c statement cannot be %s; write a number", i + 1,
                                   letter, kind == FIELD_STRING ? "a string" : "that sign");
         }
@@ -138,65 +138,65 @@ static bool check_fields(const struct reading *reading, char letter)
     return true;
 }
 
-static void add_event(struct reading *reading, char letter)
+static void add_event(struct sorter *sorter, char letter)
 {
-    const struct lexer *lexer = &reading->lexer;
-    if (!check_fields(reading, letter)) {
+    const struct lexer *lexer = &sorter->lexer;
+    if (!check_fields(sorter, letter)) {
         return;
     }
-    const struct event *before = letter == 'i' ? model_of(reading) : NULL;
+    const struct event *before = letter == 'i' ? model_of(sorter) : NULL;
     const bool stopped = lexer->count > 0 && lexer->field[lexer->count - 1].kind == FIELD_STOP;
     const size_t written = lexer->count - stopped;
-    const size_t carried = before == NULL || stopped ? 0 : reading->carries ? before->count : 3;
+    const size_t carried = before == NULL || stopped ? 0 : sorter->carries ? before->count : 3;
     struct event event = {
-        .letter = letter, .where = reading->where, .count = written > carried ? written : carried};
+        .letter = letter, .where = sorter->where, .count = written > carried ? written : carried};
     if (event.count < (letter == 'f' ? 2U : 3U)) {
-        diagnose_error(reading->diagnostics, event.where,
+        diagnose_error(sorter->diagnostics, event.where,
                        "this %c statement is too short; give it a number%s", letter,
                        letter == 'f' ? " and a time" : ", a start and a length");
         return;
     }
-    reading->fields += event.count;
-    if (!lexer_has_room(lexer, reading->fields, event.where)) {
+    sorter->fields += event.count;
+    if (!lexer_has_room(lexer, sorter->fields, event.where)) {
         return;
     }
-    event.field = arena_new(reading->arena, event.count, sizeof *event.field);
+    event.field = arena_new(sorter->arena, event.count, sizeof *event.field);
     for (size_t i = 0; i < event.count; i++) {
         event.field[i] = i < written ? lexer->field[i] : (struct field){FIELD_CARRY, {0}};
-        settle_field(reading, &event, i, before);
+        settle_field(sorter, &event, i, before);
     }
     if (!isfinite(event.field[1].number + (event.count > 2 ? event.field[2].number : 0))) {
-        diagnose_error(reading->diagnostics, event.where,
+        diagnose_error(sorter->diagnostics, event.where,
                        "this statement's time is not finite; write a smaller one");
         return;
     }
-    keep_event(reading, event);
+    keep_event(sorter, event);
 }
 
 /* Whether the fields are from `fewest` to `most` plain numbers. */
-static bool expect_numbers(const struct reading *reading, size_t fewest, size_t most,
+static bool expect_numbers(const struct sorter *sorter, size_t fewest, size_t most,
                            const char *example)
 {
-    const struct lexer *lexer = &reading->lexer;
+    const struct lexer *lexer = &sorter->lexer;
     bool plain = lexer->count >= fewest && lexer->count <= most;
     for (size_t i = 0; i < lexer->count; i++) {
         plain &= lexer->field[i].kind == FIELD_NUMBER;
     }
     return plain ||
-           diagnose_error(reading->diagnostics, reading->where,
+           diagnose_error(sorter->diagnostics, sorter->where,
                           "cannot read this statement's fields; write it like \"%s\"", example);
 }
 
-static void set_tempo(struct reading *reading)
+static void set_tempo(struct sorter *sorter)
 {
-    const struct lexer *lexer = &reading->lexer;
-    if (reading->section.tempo_count > 0) {
-        diagnose_warning(reading->diagnostics, reading->where,
+    const struct lexer *lexer = &sorter->lexer;
+    if (sorter->section.tempo_count > 0) {
+        diagnose_warning(sorter->diagnostics, sorter->where,
                          "as in Csound, only a section's first t statement counts; add these "
                          "points to that one");
         return;
     }
-    if (!expect_numbers(reading, 2, LIMIT_FIELDS, "t 0 60 8 120")) {
+    if (!expect_numbers(sorter, 2, LIMIT_FIELDS, "t 0 60 8 120")) {
         return;
     }
     const size_t count = lexer->count / 2;
@@ -208,114 +208,113 @@ static void set_tempo(struct reading *reading)
         sound = beats_a_minute > 0 && (i == 0 || tempo[i].beat >= tempo[i - 1].beat);
     }
     if (!sound) {
-        diagnose_error(reading->diagnostics, reading->where,
+        diagnose_error(sorter->diagnostics, sorter->where,
                        "a tempo's beats start at 0 and never fall, and its speeds are above 0; "
                        "write it like \"t 0 60 8 120\"");
     } else if (lexer->count % 2 != 0) {
-        diagnose_warning(reading->diagnostics, reading->where,
+        diagnose_warning(sorter->diagnostics, sorter->where,
                          "the last beat has no tempo, and is left out; give it one");
     }
-    free(reading->section.tempo);
-    reading->section.tempo = tempo;
-    reading->section.tempo_count = sound ? count : 0;
+    free(sorter->section.tempo);
+    sorter->section.tempo = tempo;
+    sorter->section.tempo_count = sound ? count : 0;
 }
 
 /* An s or e statement may give the least length of its section, as f0 does. */
-static void extend_section(struct reading *reading)
+static void extend_section(struct sorter *sorter)
 {
-    struct expander *expander = reading->lexer.expander;
+    struct expander *expander = sorter->lexer.expander;
     const bool joined = is_digit(expander_peek(expander));
     if (is_letter(expander_skip_blanks(expander))) { /* As in "end of the piece". */
         expander_skip_line(expander);
         return;
     }
-    if (!lexer_read_fields(&reading->lexer, false) || reading->lexer.count == 0 ||
-        !expect_numbers(reading, 1, 1, "s 10")) {
+    if (!lexer_read_fields(&sorter->lexer, false) || sorter->lexer.count == 0 ||
+        !expect_numbers(sorter, 1, 1, "s 10")) {
         return;
     }
-    if (joined || reading->repeat.passes > 0) {
+    if (joined || sorter->repeat.passes > 0) {
         diagnose_warning(
-            reading->diagnostics, reading->where, "as in Csound, this length does not count %s",
+            sorter->diagnostics, sorter->where, "as in Csound, this length does not count %s",
             joined ? "with no space before it; add one" : "in a repeated section; write it as f0");
     } else {
-        struct field *field = arena_new(reading->arena, 2, sizeof *field);
-        field[1].number = reading->lexer.field[0].number;
-        keep_event(
-            reading,
-            (struct event){.letter = 'f', .where = reading->where, .field = field, .count = 2});
+        struct field *field = arena_new(sorter->arena, 2, sizeof *field);
+        field[1].number = sorter->lexer.field[0].number;
+        keep_event(sorter, (struct event){
+                               .letter = 'f', .where = sorter->where, .field = field, .count = 2});
     }
 }
 
 /* Returns true if the section is to be read again. */
-static bool end_section(struct reading *reading)
+static bool end_section(struct sorter *sorter)
 {
-    reading->section.count = reading->events.count - reading->first_event;
-    if (reading->section.count > 0 && !reading->lexer.expander->stopped) {
-        reading->section.event = &reading->events.event[reading->first_event];
-        section_finish(&reading->section, &reading->lexer.dice, reading->diagnostics);
-        reading->section_number++;
+    sorter->section.count = sorter->events.count - sorter->first_event;
+    if (sorter->section.count > 0 && !sorter->lexer.expander->stopped) {
+        sorter->section.event = &sorter->events.event[sorter->first_event];
+        section_finish(&sorter->section, &sorter->lexer.dice, sorter->diagnostics);
+        sorter->section_number++;
     }
-    free(reading->section.tempo);
-    reading->section = (struct section){0};
-    reading->first_event = reading->events.count;
-    reading->base_beat = reading->latest_beat = 0;
-    reading->stretch = 1;
-    reading->skipping = false;
-    if (lexer_repeat(&reading->lexer, &reading->repeat)) {
+    free(sorter->section.tempo);
+    sorter->section = (struct section){0};
+    sorter->first_event = sorter->events.count;
+    sorter->base_beat = sorter->latest_beat = 0;
+    sorter->stretch = 1;
+    sorter->skipping = false;
+    if (lexer_repeat(&sorter->lexer, &sorter->repeat)) {
         return true;
     }
-    reading->repeat.passes = 0;
+    sorter->repeat.passes = 0;
     return false;
 }
 
 /* b sets the beat from which times count, and B moves it. v stretches times, and C 0 stops carry.
  */
-static void set_mode(struct reading *reading, char letter)
+static void set_mode(struct sorter *sorter, char letter)
 {
-    if (!expect_numbers(reading, 1, 1, (const char[]){letter, ' ', '1', '\0'})) {
+    if (!expect_numbers(sorter, 1, 1, (const char[]){letter, ' ', '1', '\0'})) {
         return;
     }
-    const double number = reading->lexer.field[0].number;
+    const double number = sorter->lexer.field[0].number;
     if (letter == 'b' || letter == 'B') {
-        reading->base_beat = letter == 'b' ? number : reading->base_beat + number;
+        sorter->base_beat = letter == 'b' ? number : sorter->base_beat + number;
     } else if (letter == 'v') {
-        reading->stretch = number;
+        sorter->stretch = number;
     } else {
-        reading->carries = number != 0;
+        sorter->carries = number != 0;
     }
 }
 
 /* Returns false at the end of the score. */
-static bool obey(struct reading *reading, char letter)
+static bool obey(struct sorter *sorter, char letter)
 {
-    struct lexer *lexer = &reading->lexer;
+    struct lexer *lexer = &sorter->lexer;
     if (letter == '\0' || letter == 's' || letter == 'e') {
         if (letter != '\0') {
-            extend_section(reading);
+            extend_section(sorter);
         }
-        return end_section(reading) || letter == 's';
+        return end_section(sorter) || letter == 's';
     }
     if (letter == 'r') {
-        if (reading->repeat.passes == 0 || !end_section(reading)) {
-            lexer_open_loop(lexer, &reading->repeat, reading->where);
+        if (sorter->repeat.passes == 0 || !end_section(sorter)) {
+            lexer_open_loop(lexer, &sorter->repeat, sorter->where);
         }
     } else if (letter == 'c' || letter == 'x') {
-        reading->skipping |= letter == 'x';
+        sorter->skipping |= letter == 'x';
         expander_skip_line(lexer->expander);
     } else if (strchr("ifadqtbBvC", letter) == NULL) {
-        diagnose_error(reading->diagnostics, reading->where,
+        diagnose_error(sorter->diagnostics, sorter->where,
                        "granum has no '%c' statement; use f, i, s, e, t, r, b or a, or put ; "
                        "before a remark",
                        letter);
         expander_skip_line(lexer->expander);
-    } else if (!lexer_read_fields(lexer, true) || reading->skipping) {
+    } else if (!lexer_read_fields(lexer, true) || sorter->skipping) {
         return true;
     } else if (letter == 't') {
-        set_tempo(reading);
+        set_tempo(sorter);
     } else if (strchr("bBvC", letter) != NULL) {
-        set_mode(reading, letter);
+        set_mode(sorter, letter);
     } else {
-        add_event(reading, letter);
+        add_event(sorter, letter);
     }
     return true;
 }
@@ -324,23 +323,23 @@ bool events_read(struct score *score, struct passage passage, const struct score
                  struct events *events, struct diagnostics *diagnostics)
 {
     struct expander *expander = expander_new(score, passage, diagnostics);
-    struct reading reading = {.lexer = {.expander = expander, .dice = dice_of_seed(score->seed)},
-                              .arena = &score->arena,
-                              .diagnostics = diagnostics,
-                              .carries = true,
-                              .stretch = 1};
+    struct sorter sorter = {.lexer = {.expander = expander, .dice = dice_of_seed(score->seed)},
+                            .arena = &score->arena,
+                            .diagnostics = diagnostics,
+                            .carries = true,
+                            .stretch = 1};
     for (size_t i = 0; i < request->setting_count; i++) {
         expander_fix(expander, request->settings[i]);
     }
-    while (obey(&reading, lexer_next_statement(&reading.lexer, &reading.where))) {
+    while (obey(&sorter, lexer_next_statement(&sorter.lexer, &sorter.where))) {
     }
-    if (reading.lexer.loop_count > 0 && !expander->stopped) {
-        diagnose_error(diagnostics, reading.lexer.loops[0].where,
+    if (sorter.lexer.loop_count > 0 && !expander->stopped) {
+        diagnose_error(diagnostics, sorter.lexer.loops[0].where,
                        "this loop never ends; close it with }");
     }
     expander_check_fixed(expander);
-    free(reading.lexer.field);
-    *events = (struct events){arena_adopt(&score->arena, reading.events.event),
-                              expander->stopped ? 0 : reading.events.count};
+    free(sorter.lexer.field);
+    *events = (struct events){arena_adopt(&score->arena, sorter.events.event),
+                              expander->stopped ? 0 : sorter.events.count};
     return !expander->stopped;
 }
