@@ -4,7 +4,7 @@
 #define GRANUM_SYNTAX_CSOUND_OUTLINE_H
 
 #include "score/value.h"
-#include "syntax/tables.h"
+#include "syntax/gen_tables.h"
 
 /* A zeroed outline is empty and ready. Release `points` with free(). */
 struct outline {
@@ -15,6 +15,7 @@ struct outline {
 };
 
 /* Outlines the part of a table between two shares of its length. A constant has one point. */
-void outline_trace(struct outline *outline, const struct score_table *table, double from, double to);
+void outline_trace(struct outline *outline, const struct score_table *table, double from,
+                   double to);
 
 #endif

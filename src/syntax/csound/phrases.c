@@ -7,7 +7,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "numeric/portable.h"
-#include "syntax/tables.h"
+#include "syntax/gen_tables.h"
 
 struct phrases {
     struct phrase *item;
@@ -20,7 +20,8 @@ static double share_at(const struct gsc4_stretch *controls, int64_t cycle)
 {
     const double real = (double)((int64_t)1 << GSC4_PHASE_BITS) / (double)controls->phase_step;
     const double span = fabs(real - controls->span) < 0.01 * real ? controls->span : real;
-    const double cycles = (double)((cycle < controls->to ? cycle : controls->to) - controls->origin);
+    const double cycles =
+        (double)((cycle < controls->to ? cycle : controls->to) - controls->origin);
     return cycles + 1 > span ? 1 : cycles / span;
 }
 
@@ -39,9 +40,14 @@ static void cut_stretch(struct phrases *phrases, const struct gsc4_voice *voice,
         if (controls != NULL) {
             phrases->item = memory_grow(phrases->item, &phrases->capacity, phrases->count + 1,
                                         sizeof *phrases->item);
-            phrases->item[phrases->count++] =
-                (struct phrase){from, to, stretch, controls, voice->number < 2, voice->number >= 2,
-                                share_at(controls, from), share_at(controls, to)};
+            phrases->item[phrases->count++] = (struct phrase){from,
+                                                              to,
+                                                              stretch,
+                                                              controls,
+                                                              voice->number < 2,
+                                                              voice->number >= 2,
+                                                              share_at(controls, from),
+                                                              share_at(controls, to)};
         }
     }
 }
@@ -71,7 +77,8 @@ struct phrase *phrases_find(const struct score *score, size_t *count,
     qsort(phrases.item, phrases.count, sizeof *phrases.item, compare_phrases);
     *count = 0;
     double points = 0;
-    for (const struct phrase *phrase = phrases.item; phrase < phrases.item + phrases.count; phrase++) {
+    for (const struct phrase *phrase = phrases.item; phrase < phrases.item + phrases.count;
+         phrase++) {
         if (*count > 0 && compare_phrases(&phrases.item[*count - 1], phrase) == 0) {
             phrases.item[*count - 1].left += phrase->left;
             phrases.item[*count - 1].right += phrase->right;
@@ -79,7 +86,8 @@ struct phrase *phrases_find(const struct score *score, size_t *count,
         }
         phrases.item[(*count)++] = *phrase;
         for (size_t id = 0; id < GSC4_CONTROLS; id++) {
-            points += (double)phrase->controls->table[id]->length * (phrase->table_to - phrase->table_from);
+            points += (double)phrase->controls->table[id]->length *
+                      (phrase->table_to - phrase->table_from);
         }
     }
     if (*count > LIMIT_CONVERTED_CLOUDS || points > LIMIT_TABLE_TERMS) {

@@ -59,7 +59,7 @@ static bool check_cast(const struct timeline *timeline, struct diagnostics *diag
 }
 
 /* Csound gives a recording's samples in the units of 0dbfs. */
-static void scale_recordings(const struct tables *tables, double full_scale)
+static void scale_recordings(const struct gen_tables *tables, double full_scale)
 {
     for (size_t i = 0; i < tables->count; i++) {
         struct gen_table *table = &tables->ordered[i]->table;
@@ -68,7 +68,7 @@ static void scale_recordings(const struct tables *tables, double full_scale)
                 table->points[k] *= full_scale;
             }
             tables->ordered[i]->scale = full_scale;
-table->peak *= full_scale;
+            table->peak *= full_scale;
             table->highest *= full_scale;
         }
         if (table->peak > LIMIT_TABLE_LEVEL) {
@@ -82,14 +82,14 @@ table->peak *= full_scale;
 static void add_sources(struct cloud *cloud, struct gsc4_voice *voice,
                         const struct timeline *timeline)
 {
-    const struct tables *tables = timeline->tables;
+    const struct gen_tables *tables = timeline->tables;
     struct score *score = tables->score;
     size_t *sources = memory_new(tables->count, sizeof *sources); /* By table, plus 1. */
     for (size_t i = 0; i < voice->part.count; i++) {
         struct gsc4_stretch *stretch = &voice->part.stretch[i];
         const struct note *note = &timeline->instrument[voice->number].note[stretch->note];
-const double number = trunc(note->event->field[FIRST_OWN_FIELD].number);
-struct score_table *table = tables->ordered[table_owner(stretch->table[0])->id];
+        const double number = trunc(note->event->field[FIRST_OWN_FIELD].number);
+        struct score_table *table = tables->ordered[table_owner(stretch->table[0])->id];
         if (sources[table->id] == 0) {
             const struct source source = {
                 .kind = SOURCE_TABLE,
@@ -159,10 +159,10 @@ static const struct value *gain_of(const struct timeline *timeline, const struct
 
 static void orchestrate(struct timeline *timeline, double full_scale, size_t failures)
 {
-    struct tables *tables = timeline->tables;
+    struct gen_tables *tables = timeline->tables;
     const struct diagnostics *diagnostics = tables->diagnostics;
     struct parts parts;
-    tables_make(tables);
+    gen_tables_make(tables);
     parts_build(&parts, timeline);
     if (!check_cast(timeline, tables->diagnostics) || diagnostics->failures != failures) {
         return;
@@ -206,12 +206,12 @@ bool csound_score_read(struct score *score, const struct text *text,
         return false;
     }
     score->rate_hz = first_given(request->rate_hz, document.rate_hz, CSOUND_RATE_HZ);
-    struct tables tables = {.score = score, .request = request, .diagnostics = diagnostics};
+    struct gen_tables tables = {.score = score, .request = request, .diagnostics = diagnostics};
     struct timeline timeline = {
         .tables = &tables, .ksmps = first_given(request->ksmps, document.ksmps, PUBLISHED_KSMPS)};
     timeline_build(&timeline, &events);
     orchestrate(&timeline, request->full_scale > 0 ? request->full_scale : document.full_scale,
                 failures);
-    tables_free(&tables);
+    gen_tables_free(&tables);
     return diagnostics->failures == failures;
 }

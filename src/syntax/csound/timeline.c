@@ -200,7 +200,7 @@ static struct score_table *order_table(struct builder *builder, const struct eve
         args[recipe.call.count++] = event->field[i].number;
     }
     recipe.call.args = args;
-    struct score_table *table = tables_order(builder->timeline->tables, recipe);
+    struct score_table *table = gen_tables_order(builder->timeline->tables, recipe);
     free(args);
     return table;
 }

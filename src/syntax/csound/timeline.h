@@ -5,7 +5,7 @@
 
 #include "score/gsc4.h"
 #include "syntax/csound/events.h"
-#include "syntax/tables.h"
+#include "syntax/gen_tables.h"
 
 /* The four voices come first. */
 enum instrument { INSTRUMENT_CONTROLS = GSC4_VOICES, INSTRUMENT_MIXER, INSTRUMENTS };
@@ -33,7 +33,7 @@ struct change {
 };
 
 struct timeline {
-    struct tables *tables; /* It has the score and the diagnostics. */
+    struct gen_tables *tables; /* It has the score and the diagnostics. */
     int ksmps;
     struct notes instrument[INSTRUMENTS];
     bool refused[INSTRUMENTS]; /* A note of the instrument was wrong, and is left out. */

@@ -65,7 +65,7 @@ static struct score_table *order_table(struct reader *reader, struct fields *fie
         read &= read_constant(reader, &list->item[i], &argument, &args[call->count++]);
     }
     call->args = args;
-    struct score_table *table = read ? tables_order(&reader->tables, recipe) : NULL;
+    struct score_table *table = read ? gen_tables_order(&reader->tables, recipe) : NULL;
     free(args);
     return table;
 }
@@ -73,7 +73,7 @@ static struct score_table *order_table(struct reader *reader, struct fields *fie
 struct score_table *read_table(struct reader *reader, struct fields *fields)
 {
     struct score_table *table = order_table(reader, fields, 0);
-    tables_make(&reader->tables);
+    gen_tables_make(&reader->tables);
     return table != NULL && table->made ? table : NULL;
 }
 

@@ -4,9 +4,9 @@
 #define GRANUM_SYNTAX_JSON_READER_H
 
 #include "score/score.h"
+#include "syntax/gen_tables.h"
 #include "syntax/json/tree.h"
 #include "syntax/request.h"
-#include "syntax/tables.h"
 
 /* One of the times that a trigger launches its cloud. */
 struct launch {
@@ -38,7 +38,7 @@ struct reader {
     const struct material **materials; /* By id; NULL for one that could not be loaded. */
     size_t material_count;
     size_t material_capacity;
-    struct tables tables;
+    struct gen_tables tables;
     size_t depth;
     size_t items; /* Of lists, read so far. A named list counts at each use. */
     struct recordings recordings;

@@ -151,6 +151,6 @@ bool json_score_read(struct score *score, const struct text *text,
     read_clouds(&reader, &fields);
     (void)fields_finish(&fields, "the score", diagnostics);
     defines_finish(&reader);
-    tables_free(&reader.tables);
+    gen_tables_free(&reader.tables);
     return score_validate(score, diagnostics) && diagnostics->failures == failures;
 }

@@ -1,5 +1,5 @@
 /* A score's function tables, and the files that they read. */
-#include "syntax/tables.h"
+#include "syntax/gen_tables.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -31,12 +31,12 @@ static double sound_argument(const struct recipe *recipe, enum sound_argument in
     return index < recipe->call.count ? recipe->call.args[index] : 0;
 }
 
-static bool within_limits(const struct tables *tables)
+static bool within_limits(const struct gen_tables *tables)
 {
     return tables->points <= LIMIT_ALL_TABLE_POINTS && tables->terms <= LIMIT_TABLE_TERMS;
 }
 
-static bool spend(struct tables *tables, double points, double terms, struct location where)
+static bool spend(struct gen_tables *tables, double points, double terms, struct location where)
 {
     if (!within_limits(tables)) {
         return false;
@@ -79,7 +79,7 @@ static char *key_of(const struct recipe *recipe, const char *path)
                          hash[1], recipe->source != NULL ? recipe->source->id : 0, path);
 }
 
-struct score_table *tables_order(struct tables *tables, struct recipe recipe)
+struct score_table *gen_tables_order(struct gen_tables *tables, struct recipe recipe)
 {
     struct arena *arena = &tables->score->arena;
     const struct location where = recipe.call.where;
@@ -116,7 +116,7 @@ struct score_table *tables_order(struct tables *tables, struct recipe recipe)
 }
 
 /* As in Csound, ';', '#' and '<' start comments, and whatever else is no number is passed over. */
-static struct table_file read_numbers(struct tables *tables, const char *path,
+static struct table_file read_numbers(struct gen_tables *tables, const char *path,
                                       struct location where)
 {
     struct arena *arena = &tables->scratch;
@@ -145,7 +145,7 @@ static struct table_file read_numbers(struct tables *tables, const char *path,
     return (struct table_file){.numbers = count > 0 ? numbers : NULL, .count = count};
 }
 
-static struct table_file load(struct tables *tables, const struct score_table *table)
+static struct table_file load(struct gen_tables *tables, const struct score_table *table)
 {
     const struct recipe *recipe = &table->recipe;
     const size_t channel = is_sound(recipe) ? (size_t)sound_argument(recipe, SOUND_CHANNEL) : 0;
@@ -174,7 +174,7 @@ static struct table_file load(struct tables *tables, const struct score_table *t
 }
 
 /* The frames from the time to skip on, with their channels interleaved, or NULL with an error. */
-static double *interleave(struct tables *tables, struct score_table *table,
+static double *interleave(struct gen_tables *tables, struct score_table *table,
                           const struct samples *samples, size_t *count)
 {
     const struct gen_call *call = &table->recipe.call;
@@ -206,7 +206,7 @@ static double *interleave(struct tables *tables, struct score_table *table,
     return values;
 }
 
-static bool make(struct tables *tables, struct score_table *table)
+static bool make(struct gen_tables *tables, struct score_table *table)
 {
     const struct recipe *recipe = &table->recipe;
     struct gen_call call = recipe->call;
@@ -232,7 +232,7 @@ static bool make(struct tables *tables, struct score_table *table)
                                    table->table.peak, (double)LIMIT_TABLE_LEVEL));
 }
 
-void tables_make(struct tables *tables)
+void gen_tables_make(struct gen_tables *tables)
 {
     while (tables->attempted < tables->count && within_limits(tables)) {
         struct score_table *table = tables->ordered[tables->attempted++];
@@ -240,7 +240,7 @@ void tables_make(struct tables *tables)
     }
 }
 
-void tables_free(struct tables *tables)
+void gen_tables_free(struct gen_tables *tables)
 {
     arena_free(&tables->scratch);
 }

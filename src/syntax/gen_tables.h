@@ -1,8 +1,8 @@
 /* A score's function tables, whichever syntax asks for them. They are ordered first and made
  * afterwards, so that a score past the limits is refused before the work starts. Equal recipes
  * share one table. */
-#ifndef GRANUM_SYNTAX_TABLES_H
-#define GRANUM_SYNTAX_TABLES_H
+#ifndef GRANUM_SYNTAX_GEN_TABLES_H
+#define GRANUM_SYNTAX_GEN_TABLES_H
 
 #include "numeric/gen/gen.h"
 #include "score/score.h"
@@ -18,11 +18,11 @@ struct recipe {
 };
 
 struct score_table {
- struct gen_table table; /* It comes first, for table_owner(). */
- struct recipe recipe;
+    struct gen_table table; /* It comes first, for table_owner(). */
+    struct recipe recipe;
     size_t id;
-    bool made; /* Otherwise `table` is empty. */
- double scale; /* What its points have been multiplied by since. */
+    bool made;    /* Otherwise `table` is empty. */
+    double scale; /* What its points have been multiplied by since. */
     const char *path;
     double points_hz; /* The points that pass in a second of its recording; 0 if it has none. */
     struct material *material;
@@ -30,7 +30,7 @@ struct score_table {
 };
 
 /* Start with the first three set, and all else zero. */
-struct tables {
+struct gen_tables {
     struct score *score;
     const struct score_request *request;
     struct diagnostics *diagnostics;
@@ -50,15 +50,15 @@ struct tables {
 };
 
 /* Returns a table in the score's arena, or NULL with an error. It copies the arguments. */
-struct score_table *tables_order(struct tables *tables, struct recipe recipe);
+struct score_table *gen_tables_order(struct gen_tables *tables, struct recipe recipe);
 
 /* Makes those that have been ordered since the last call. */
-void tables_make(struct tables *tables);
+void gen_tables_make(struct gen_tables *tables);
 
 /* Frees the files that were read. The tables stay. */
-void tables_free(struct tables *tables);
+void gen_tables_free(struct gen_tables *tables);
 
-/* Of a table that tables_order() gave. */
+/* Of a table that gen_tables_order() gave. */
 static inline const struct score_table *table_owner(const struct gen_table *table)
 {
     return (const struct score_table *)table;
