@@ -4,6 +4,7 @@ EXTRA_DIST += tests/data/verdicts.txt tests/support/validate.py
 if HAVE_CHECK
 check_LIBRARIES = tests/libsupport.a
 tests_libsupport_a_SOURCES = \
+	tests/support/audio.c tests/support/audio.h \
 	tests/support/harness.c tests/support/harness.h \
 	tests/support/lists.c tests/support/lists.h \
 	tests/support/statistics.c tests/support/statistics.h
@@ -15,11 +16,15 @@ check_PROGRAMS = \
 	tests/command_test \
 	tests/compare_test \
 	tests/edges_test \
+	tests/kernels_test \
 	tests/list_test \
 	tests/meter_test \
 	tests/numeric_test \
+	tests/recording_test \
 	tests/schema_test \
 	tests/sound_test \
+	tests/space_test \
+	tests/synthesis_test \
 	tests/timing_test \
 	tests/values_test
 

@@ -17,9 +17,10 @@ static const double FOLDING_BAND = 0.6;
 static const double UNIT_SPEED_BAND = 0.43;
 
 /* A symmetric filter, from its middle out, fitted to undo the droop of the six-tap reader to within
- * 0.0005 dB below a quarter of the copy's rate. */
-static const double EMPHASIS[] = {3.9964041742,    -2.14227094307,  0.859724650373,
-                                  -0.267666639077, 0.0590348794637, -0.00704445800377};
+ * 0.0001 dB below a quarter of the copy's rate. */
+static const double EMPHASIS[] = {4.26661635658,   -2.38607663896, 1.03769481312,
+                                  -0.370593930992, 0.104154047046, -0.0206875153542,
+                                  0.00220423372306};
 
 double band_emphasis(double cycles)
 {
@@ -67,13 +68,17 @@ static double *design_response(size_t rung, size_t unit, size_t count)
         ideal[i] = low_pass(cutoff, (double)(i * unit) / GROUP);
     }
     double *response = memory_new(count, sizeof *response);
-    const double middle = kaiser(KAISER_BETA, 0);
+    /* The window would blunt the emphasis, by its own value at each of those taps. */
+    double emphasis[COUNT_OF(EMPHASIS)];
+    for (size_t j = 0; j < COUNT_OF(EMPHASIS); j++) {
+        emphasis[j] = EMPHASIS[j] / kaiser(KAISER_BETA, (double)(j * spacing) / (double)count);
+    }
     for (size_t i = 0; i < count; i++) {
-        double sum = EMPHASIS[0] * ideal[i];
+        double sum = emphasis[0] * ideal[i];
         for (size_t j = 1, away = spacing; j < COUNT_OF(EMPHASIS); j++, away += spacing) {
-            sum += EMPHASIS[j] * (ideal[i + away] + ideal[i > away ? i - away : away - i]);
+            sum += emphasis[j] * (ideal[i + away] + ideal[i > away ? i - away : away - i]);
         }
-        response[i] = sum * kaiser(KAISER_BETA, (double)i / (double)count) / middle;
+        response[i] = sum * kaiser(KAISER_BETA, (double)i / (double)count);
     }
     free(ideal);
     return response;

@@ -23,8 +23,7 @@ static void draw_fm(struct desk *desk, const struct voice *voice, struct span sp
         desk->kernels->scale(desk->modulator, span.frames, desk->factor, (float)share,
                              (float)(1 - share));
     }
-    (void)track_locate(desk, voice, span, carrier, 0);
-    desk->kernels->sine(out, span.frames, desk->fraction, desk->modulator,
+    desk->kernels->sine(out, span.frames, track_phases(desk, voice, span, carrier), desk->modulator,
                         (float)(value[PARAMETER_INDEX] / TWO_PI));
 }
 

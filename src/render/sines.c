@@ -20,8 +20,7 @@ void draw_sine(struct desk *desk, const struct voice *voice, struct span span, s
         const struct sinusoid sinusoid = track_sinusoid(voice, span, turns);
         desk->kernels->sinusoid(out, span.frames, &sinusoid);
     } else {
-        (void)track_locate(desk, voice, span, turns, 0);
-        desk->kernels->sine(out, span.frames, desk->fraction, NULL, 0);
+        desk->kernels->sine(out, span.frames, track_phases(desk, voice, span, turns), NULL, 0);
     }
 }
 

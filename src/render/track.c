@@ -60,6 +60,26 @@ int64_t track_locate(struct desk *desk, const struct voice *voice, struct span s
     return base;
 }
 
+/* With 2^64 to the turn. */
+static uint64_t fine_phase(double turns)
+{
+    return (uint64_t)(int64_t)((turns - nearest_whole(turns)) * 0x1p63) << 1;
+}
+
+const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,
+                             struct track turns)
+{
+    if (turns.bend != 0) {
+        (void)track_locate(desk, voice, span, turns, 0);
+        return desk->fraction;
+    }
+    struct stride stride = {fine_phase(track_at(turns, voice_time(voice, span.anchor))),
+                            fine_phase(turns.speed), 0};
+    stride.position += stride.step * (uint64_t)(span.first - span.anchor);
+    desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
+    return (const uint32_t *)desk->whole;
+}
+
 /* The logarithm of the speed is a line in time, and so is each side of a rung's weight. Side 0
  * falls to nothing at `speed`, and side 1 rises to the whole there. Returns the frame, from the
  * anchor, at which that side is 0. */

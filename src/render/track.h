@@ -59,6 +59,10 @@ static inline struct sinusoid track_sinusoid(const struct voice *voice, struct s
 int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
                      struct track track, uint32_t period);
 
+/* The phase at each frame, in one of the desk's position buffers. */
+const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,
+                             struct track turns);
+
 /* Ways to play a voice, each good up to some speed. Above the last it is silent. */
 struct ladder {
     size_t rungs;

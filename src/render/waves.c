@@ -64,8 +64,7 @@ bool play_pulse(struct desk *desk, const struct voice *voice, struct span span, 
     const struct pulse pulse = {harmonics, (float)(1 - chroma), (float)(1 - last_rest),
                                 (float)last_rest,
                                 (float)(chroma < 1 ? (1 - chroma) / last_rest : 1.0 / harmonics)};
-    (void)track_locate(desk, voice, span, turns, 0);
-    desk->kernels->pulse(out, span.frames, desk->fraction, &pulse);
+    desk->kernels->pulse(out, span.frames, track_phases(desk, voice, span, turns), &pulse);
     return true;
 }
 

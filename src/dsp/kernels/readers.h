@@ -122,7 +122,7 @@ KERNEL void cubic_kernel(float *out, size_t frames, const float *samples, struct
 }
 
 /* Six taps, each a quintic in the distance from the middle, fitted so that below a quarter of the
- * sample rate every image is 104 dB down. The fit lets the level droop; dsp/band.c undoes that. */
+ * sample rate every image is 96 dB down. The fit lets the level droop; dsp/band.c undoes that. */
 KERNEL void sinc_kernel(float *out, size_t frames, const float *samples, struct positions at,
                         int32_t origin)
 {

@@ -1,0 +1,318 @@
+/* Grains that read recordings and delay lines, and filters. */
+#include <math.h>
+#include <stdio.h>
+
+#include "numeric/portable.h"
+#include "sound/wave.h"
+#include "support/audio.h"
+#include "support/harness.h"
+
+enum { SPAN = 2048, SLOT = 2400, SPEEDS = 67 };
+
+static const double CLEAN_BAND = 0.4;
+
+/* Every ninth of an octave or so from 1/16 to 16, every other one backwards. */
+static double speed_of(int i)
+{
+    return (i % 2 ? -1 : 1) * exp2(8.0 * i / (SPEEDS - 1) - 4);
+}
+
+/* Renders one grain at each speed, each in a slot of its own, from the same place in tone.wav. */
+static const double *render_speeds(double position_seconds)
+{
+    const char *clouds = "";
+    for (int i = 0; i < SPEEDS; i++) {
+        clouds = format("%s{'start': %.17g, 'length': 0.01, 'rate': 1, 'duration': 0.049, "
+                        "'amplitude': 1, 'envelope': 'none',"
+                        "'source': {'file': 'tone.wav'}, 'position': '%.17gs', 'speed': %.17g},",
+                        clouds, (i * SLOT + 0.3) / RATE, position_seconds, speed_of(i));
+    }
+    write_json("score.json", "{'layout': 'mono', 'clouds': [%s]}", clouds);
+    return audio_render("").channel[0];
+}
+
+/* The tone is 0.5 sin(2 pi hz (t - origin)), and the grains start `offset` after that origin. What
+ * lands in the clean band must be the tone itself, and nothing else. */
+static void assert_clean(const double *sound, double hz, double offset_seconds, int file_rate)
+{
+    for (int i = 0; i < SPEEDS; i++) {
+        const double cycles = hz * fabs(speed_of(i)) / RATE;
+        const bool kept = cycles < CLEAN_BAND && hz < CLEAN_BAND * file_rate;
+        double *error = silence(SPAN);
+        for (int n = 0; n < SPAN; n++) {
+            const double ideal =
+                0.5 * sin(TWO_PI * hz * (offset_seconds + speed_of(i) * (n + 0.7) / RATE));
+            error[n] = sound[i * SLOT + 1 + n] - (kept ? ideal : 0);
+        }
+        /* A tone above the band of its file may be softer, but must leave no image. */
+        const double lobe = 8.0 / SPAN;
+        const double below =
+            band_level(error, SPAN, 0, kept ? CLEAN_BAND : fmin(cycles - lobe, CLEAN_BAND));
+        const double above = kept ? 0 : band_level(error, SPAN, cycles + lobe, CLEAN_BAND);
+        ASSERT_BELOW(decibels(hypot(cycles > lobe || kept ? below : 0, above) / 0.5), -94,
+                     format("%g Hz at a speed of %g", hz, speed_of(i)));
+    }
+}
+
+static const struct {
+    int rate;
+    double hz;
+} TONES[] = {{48000, 1000}, {48000, 4700},  {48000, 11111}, {48000, 19150}, {48000, 23000},
+             {44100, 3000}, {44100, 17600}, {96000, 38000}, {8000, 3190}};
+
+START_TEST(a_tone_is_clean_at_any_speed)
+{
+    const int rate = TONES[_i].rate;
+    audio_write("tone.wav", sine_wave(2 * (size_t)rate, TONES[_i].hz / rate, 0.5), 2 * (size_t)rate,
+                rate);
+    assert_clean(render_speeds(1.000123), TONES[_i].hz, 1.000123, rate);
+}
+END_TEST
+
+START_TEST(a_tone_is_clean_at_the_end_of_an_hour)
+{
+    enum { FILE_RATE = 44100, TONE_FRAMES = 2 * FILE_RATE };
+    const struct sound_format shape = {.encoding = ENCODING_FLOAT,
+                                       .rate_hz = FILE_RATE,
+                                       .channels = 1,
+                                       .frames = (int64_t)3600 * FILE_RATE};
+    struct wave_header header;
+    wave_header_init(&header, &shape, false, 0);
+    write_bytes("tone.wav", header.bytes, header.length);
+    FILE *file = fopen("tone.wav", "r+b");
+    ck_assert_int_eq(
+        fseek(file, (long)(shape.frames - TONE_FRAMES) * (long)sizeof(float), SEEK_END), 0);
+    const double *tone = sine_wave(TONE_FRAMES, 9000.0 / FILE_RATE, 0.5);
+    size_t written = 0;
+    for (size_t i = 0; i < TONE_FRAMES; i++) {
+        written += fwrite(&(float){(float)tone[i]}, sizeof(float), 1, file);
+    }
+    ck_assert_int_eq(fclose(file), 0);
+    ck_assert_uint_eq(written, TONE_FRAMES);
+    assert_clean(render_speeds(3599.000123), 9000, 1.000123, FILE_RATE);
+}
+END_TEST
+
+START_TEST(each_quality_is_as_close_as_its_order_allows)
+{
+    static const struct {
+        const char *name;
+        int db;
+    } qualities[] = {{"linear", -53}, {"cubic", -88}, {"sinc", -94}};
+    audio_write("tone.wav", sine_wave(4800, 0.02, 1), 4800, RATE);
+    static const double speeds[][2] = {{0.77, 1}, {-1.9, 1}, {2.6, 1},
+                                       {9.1, 1},  {0.5, 12}, {-6, 0.1}};
+    for (size_t s = 0; s < COUNT_OF(speeds); s++) {
+        write_json("score.json",
+                   "{'layout': 'mono', 'clouds': [{'length': 0.3, 'rate': 1, 'duration': 0.3, "
+                   "'envelope': 'none', 'amplitude': 0.5,"
+                   "'source': {'file': 'tone.wav', 'loop': true}, 'position': -2.3, 'speed': %g, "
+                   "'glissando': %g}]}",
+                   speeds[s][0], speeds[s][1]);
+        const struct audio audio = audio_render(format("--quality %s", qualities[_i].name));
+        const double bend = log(speeds[s][1]) / (double)audio.frames;
+        double worst = 0;
+        for (size_t n = 0; n < audio.frames; n++) {
+            const double position =
+                speeds[s][0] * (bend == 0 ? (double)n : expm1(bend * (double)n) / bend) -
+                2.3 * 4800;
+            worst = fmax(worst, fabs(2 * audio.channel[0][n] - sin(TWO_PI * 0.02 * position)));
+        }
+        ASSERT_BELOW(decibels(worst), qualities[_i].db,
+                     format("%s at %g", qualities[_i].name, speeds[s][0]));
+    }
+}
+END_TEST
+
+START_TEST(a_file_at_its_own_speed_is_copied_and_silent_outside_itself)
+{
+    static const char *const qualities[] = {"linear", "cubic", "sinc"};
+    audio_write("tone.wav", sine_wave(1000, 0.49, 0.9), 1000, RATE);
+    write_json("score.json", "{'layout': 'mono', 'clouds': [{'length': 0.1, 'rate': 1, 'duration': "
+                             "0.1, 'envelope': 'none', 'amplitude': 1,"
+                             "'source': {'file': 'tone.wav'}, 'position': -1.5}]}");
+    const struct audio audio = audio_render(format("--quality %s", qualities[_i]));
+    ck_assert_double_eq(peak_of(audio.channel[0], 1500), 0);
+    ck_assert_double_eq(
+        peak_of(difference(audio.channel[0] + 1500, audio_read("tone.wav").channel[0], 1000), 1000),
+        0);
+    ck_assert_double_eq(peak_of(audio.channel[0] + 2500, audio.frames - 2500), 0);
+}
+END_TEST
+
+static double centroid_hz(const double *sound, size_t frames)
+{
+    const double *power = power_spectrum(sound, frames);
+    double moment = 0;
+    double sum = 0;
+    for (size_t k = 0; k < frames / 2; k++) {
+        moment += power[k] * (double)k * RATE / (double)frames;
+        sum += power[k];
+    }
+    return moment / sum;
+}
+
+/* Half a second at 440 Hz, then half at 660 Hz. */
+static void write_two_notes(void)
+{
+    double *notes = sine_wave(RATE, 440.0 / RATE, 0.5);
+    memcpy(notes + RATE / 2, sine_wave(RATE / 2, 660.0 / RATE, 0.5), RATE / 2 * sizeof *notes);
+    audio_write("notes.wav", notes, RATE, RATE);
+}
+
+START_TEST(stretching_keeps_the_pitch_and_transposing_keeps_the_length)
+{
+    static const double settings[][2] = {{8, 1}, {1, 1.5}};
+    const double length = settings[_i][0];
+    const double speed = settings[_i][1];
+    write_two_notes();
+    const struct audio audio =
+        audio_of_cloud("'length': %g, 'density': 200, 'duration': 0.08, 'speed': %g, 'source': "
+                       "{'file': 'notes.wav'}, 'position': [[0, 0], [1, 1]]",
+                       length, speed);
+    ck_assert_double_eq_tol((double)audio.frames / RATE, length, 0.08);
+    ck_assert_double_eq_tol(centroid_hz(audio.channel[0] + (size_t)(0.2 * length * RATE), 8192),
+                            440 * speed, 15);
+    ck_assert_double_eq_tol(centroid_hz(audio.channel[0] + (size_t)(0.7 * length * RATE), 8192),
+                            660 * speed, 15);
+}
+END_TEST
+
+/* Hann grains that overlap by half sum to 1. */
+#define SEAMLESS "'rate': 40, 'duration': 0.05, 'amplitude': 1, "
+
+START_TEST(a_line_delays_its_file_at_any_rate)
+{
+    const int rate = _i == 0 ? RATE : 44100;
+    audio_write("tone.wav", sine_wave((size_t)rate, 17003.0 / rate, 0.5), (size_t)rate, rate);
+    const double *sound =
+        audio_of_cloud(
+            SEAMLESS "'start': 0.25, 'length': 1, 'source': {'line': 'tone.wav', 'delay': 0.10001}")
+            .channel[0];
+    ck_assert_double_eq(peak_of(sound, (size_t)(0.34 * RATE)), 0);
+    double worst = 0;
+    for (int n = RATE / 2; n < RATE; n++) {
+        worst =
+            fmax(worst, fabs(2 * sound[n] - sin(TWO_PI * 17003 * ((double)n / RATE - 0.35001))));
+    }
+    ASSERT_BELOW(decibels(worst), -90, "the delayed tone");
+}
+END_TEST
+
+START_TEST(a_tap_never_reads_ahead_of_the_write_point)
+{
+    double *click = silence(RATE);
+    click[RATE / 2] = 1;
+    audio_write("click.wav", click, RATE, RATE);
+    const double *sound = audio_of_cloud("'length': 1, 'density': 500, 'duration': {'min': 0.001, "
+                                         "'max': 0.2}, 'speed': {'min': -4, 'max': 4},"
+                                         "'glissando': {'min': 0.5, 'max': 2}, 'envelope': 'none', "
+                                         "'source': {'line': 'click.wav', 'delay': 0}")
+                              .channel[0];
+    ck_assert_double_eq(peak_of(sound, RATE / 2), 0);
+    ck_assert_double_gt(peak_of(sound + RATE / 2, RATE / 10), 0.01);
+}
+END_TEST
+
+START_TEST(feedback_at_a_fifth_stacks_fifths)
+{
+    enum { FRAMES = 32768 };
+    audio_write("tone.wav", sine_wave(RATE, 400.0 / RATE, 0.1), RATE, RATE);
+    const double *sound =
+        audio_of_cloud(SEAMLESS "'length': 2, 'speed': 1.5, 'source': {'line': 'tone.wav', 'loop': "
+                                "true, 'delay': 0.1, 'feedback': 0.7}")
+            .channel[0] +
+        RATE;
+    double previous = INFINITY;
+    for (double hz = 600; hz < 3100; hz *= 1.5) {
+        const double level = band_level(sound, FRAMES, (hz - 60) / RATE, (hz + 60) / RATE);
+        const double between =
+            band_level(sound, FRAMES, (hz * 1.25 - 30) / RATE, (hz * 1.25 + 30) / RATE);
+        ck_assert_double_lt(level, previous);
+        ck_assert_double_gt(level, 0.004);
+        ASSERT_BELOW(decibels(between / level), -30, format("above %g Hz", hz));
+        previous = level;
+    }
+}
+END_TEST
+
+START_TEST(feedback_above_one_stays_bounded)
+{
+    audio_write("tone.wav", sine_wave(RATE / 10, 400.0 / RATE, 0.1), RATE / 10, RATE);
+    write_json("score.json",
+               "{'layout': 'mono', 'gain': 0.5, 'clouds': [{" SEAMLESS
+               "'length': 6, 'source': {'line': 'tone.wav', 'delay': 0.02, 'feedback': 1.5}}]}");
+    const double *sound = audio_render("").channel[0];
+    ck_assert_double_lt(peak_of(sound, (size_t)6 * RATE), 0.6);
+    ck_assert_double_gt(peak_of(sound + (size_t)5 * RATE, RATE), 0.4);
+}
+END_TEST
+
+START_TEST(a_frozen_line_holds_its_spectrum)
+{
+    enum { FRAMES = 16384 };
+    write_two_notes();
+    const double *sound =
+        audio_of_cloud(SEAMLESS
+                       "'length': 6, 'source': {'line': 'notes.wav', 'loop': true, 'length': 0.5,"
+                       "'freeze': [[0, 0], ['0.4s', 1, 'step'], ['5.5s', 0, 'step']]}")
+            .channel[0];
+    for (size_t first = RATE; first < (size_t)5 * RATE; first += RATE) {
+        ck_assert_double_eq_tol(tone_level(sound + first, FRAMES, 440.0 / RATE), 0.5, 0.001);
+        ASSERT_BELOW(decibels(tone_level(sound + first, FRAMES, 660.0 / RATE)), -90,
+                     "the note after the freeze");
+    }
+    ck_assert_double_eq_tol(tone_level(sound + (size_t)(5.65 * RATE), FRAMES, 660.0 / RATE), 0.5,
+                            0.001);
+}
+END_TEST
+
+/* Measured at the end of a grain that is long enough for its filter to restart. */
+static double filter_gain(const char *type, double centre, double q, double hz)
+{
+    const struct audio audio = audio_of_cloud("'length': 1, 'rate': 1, 'duration': 1, 'envelope': "
+                                              "'none', 'amplitude': 0.001, 'frequency': %.17g,"
+                                              "'filter': {'type': '%s', 'frequency': %g, 'q': %g}",
+                                              hz, type, centre, q);
+    const double *end = audio.channel[0] + RATE - 16384;
+    const double level = tone_level(end, 16384, hz / RATE);
+    ASSERT_BELOW(decibels(band_level(end, 16384, (hz + 30) / RATE, 0.5) / 0.001), -100,
+                 "the filter's noise");
+    return level / 0.001;
+}
+
+static const double FILTERS[][2] = {{100, 0.7071}, {1000, 10}, {15000, 4}, {5000, 200}};
+
+START_TEST(filters_meet_their_centre_and_q)
+{
+    const double centre = FILTERS[_i][0];
+    const double q = FILTERS[_i][1];
+    ck_assert_double_eq_tol(filter_gain("lowpass", centre, q, centre) / q, 1, 0.001);
+    ck_assert_double_eq_tol(filter_gain("highpass", centre, q, centre) / q, 1, 0.001);
+    ck_assert_double_eq_tol(filter_gain("bandpass", centre, q, centre), 1, 0.001);
+    ck_assert_double_lt(filter_gain("lowpass", centre / 4, 0.7071, centre), 1.0 / 16);
+    ck_assert_double_lt(filter_gain("highpass", centre, 0.7071, centre / 2), 1.0 / 4);
+    /* The half-power points are centre / q apart, about a middle that the sampling shifts. */
+    const double half = PI * centre / q / RATE;
+    const double middle = acos(cos(TWO_PI * centre / RATE) * cos(half));
+    ck_assert_double_eq_tol(filter_gain("bandpass", centre, q, (middle - half) * RATE / TWO_PI),
+                            sqrt(0.5), 0.001);
+    ck_assert_double_eq_tol(filter_gain("bandpass", centre, q, (middle + half) * RATE / TWO_PI),
+                            sqrt(0.5), 0.001);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    ADD_FOR_EACH(tests, a_tone_is_clean_at_any_speed, TONES);
+    tcase_add_test(tests, a_tone_is_clean_at_the_end_of_an_hour);
+    tcase_add_loop_test(tests, each_quality_is_as_close_as_its_order_allows, 0, 3);
+    tcase_add_loop_test(tests, a_file_at_its_own_speed_is_copied_and_silent_outside_itself, 0, 3);
+    tcase_add_loop_test(tests, stretching_keeps_the_pitch_and_transposing_keeps_the_length, 0, 2);
+    tcase_add_loop_test(tests, a_line_delays_its_file_at_any_rate, 0, 2);
+    tcase_add_test(tests, a_tap_never_reads_ahead_of_the_write_point);
+    tcase_add_test(tests, feedback_at_a_fifth_stacks_fifths);
+    tcase_add_test(tests, feedback_above_one_stays_bounded);
+    tcase_add_test(tests, a_frozen_line_holds_its_spectrum);
+    ADD_FOR_EACH(tests, filters_meet_their_centre_and_q, FILTERS);
+}
