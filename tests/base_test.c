@@ -21,6 +21,8 @@ static const struct {
     {BYTES("{\xC3\xA9\r\n\r\r\n\n"), "{\u00E9\n\n\n\n"},
     {BYTES("\xEF\xBB\xBF{\x1A"), "{"},
     {BYTES("{\x80\x93\xE9"), "{\u20AC\u201C\u00E9"},
+    {BYTES("{\xC3\xA9\x80"), "{\u00E9\u20AC"},
+    {BYTES("{\xC9 \xC9\x94\xE9"), "{\u00C9 \u00C9\u201D\u00E9"},
     {BYTES("{\xC0\xAF"), "{\u00C0\u00AF"},
     {BYTES("\xFF\xFE{\0\xE9\0\r\0\n\0"), "{\u00E9\n"},
     {BYTES("\xFE\xFF\0{\xD8\x34\xDD\x1E"), "{\U0001D11E"},
@@ -51,6 +53,14 @@ static void assert_said(struct diagnostics *diagnostics, enum severity severity,
     ASSERT_CONTAINS(diagnostics->items[0].message, part);
     diagnostics_free(diagnostics);
 }
+
+START_TEST(another_code_page_gets_a_note)
+{
+    struct diagnostics diagnostics = {0};
+    ck_assert_ptr_nonnull(text_decode(test_arena(), "a", BYTES("// \xE4\xEE\xE6\xE4\xFC"), NOWHERE, &diagnostics));
+    assert_said(&diagnostics, SEVERITY_NOTE, "save the file as UTF-8");
+}
+END_TEST
 
 START_TEST(what_is_no_text_is_refused_with_its_cause)
 {
@@ -182,6 +192,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, text_becomes_utf8_with_plain_line_ends);
+    tcase_add_test(tests, another_code_page_gets_a_note);
     tcase_add_test(tests, what_is_no_text_is_refused_with_its_cause);
     tcase_add_test(tests, a_message_counts_characters_and_is_safe_to_print);
     tcase_add_test(tests, a_path_is_found_beside_its_score_or_explained);

@@ -130,6 +130,7 @@ static const struct {
     {"time,pan\n0,0\n", "1:1: error: this grain list has no \"onset\" column"},
     {"onset,freq\n0,1\n", "1:7: error: unknown column \"freq\"; did you mean \"frequency\"?"},
     {"onset,pan,Pan\n", "1:11: error: the column \"pan\" comes twice"},
+    {"onset,remark\n0,loud\n", "1:7: warning: the column \"remark\" is no parameter"},
     {",onset\n0,0\n", "1:1: warning: this column has no name"},
     {"onset,pan\n0\n", "2:1: error: this row has 1 cell and the header has 2"},
     {"onset,pan\n0,0,5\n", "2:5: error: this row has 3 cells and the header has 2; write decimals"},

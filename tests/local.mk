@@ -17,6 +17,7 @@ check_PROGRAMS = \
 	tests/compare_test \
 	tests/edges_test \
 	tests/kernels_test \
+	tests/limits_test \
 	tests/list_test \
 	tests/meter_test \
 	tests/numeric_test \

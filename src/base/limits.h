@@ -4,7 +4,8 @@
 
 enum {
     LIMIT_SCORE_BYTES = 16 << 20,
-    LIMIT_JSON_ITEMS = 2000000,  /* Numbers, strings, lists and objects in one text. */
+    LIMIT_JSON_ITEMS = 1000000,  /* Numbers, strings, lists and objects in one text. */
+    LIMIT_JSON_PARTS = 2000000, /* Of a score, with named lists and sources written out. */
     LIMIT_CLOUDS = 100000,       /* In a JSON score. */
     LIMIT_LIST_BYTES = 1 << 30,  /* A grain list. */
     LIMIT_NESTING = 64,          /* Brackets, parentheses, includes, macros, loops. */
@@ -23,7 +24,7 @@ enum {
  LIMIT_CONVERTED_CLOUDS = 10000,
     LIMIT_TABLE_LEVEL = 500000000,
     LIMIT_SOURCE_FRAMES = 1 << 30,
-    LIMIT_COLUMNS = 4096, /* Of a CSV file. */
+    LIMIT_COLUMNS = 16384, /* Of a CSV file. */
     LIMIT_PARTIALS = 4096,
     LIMIT_CHANNELS = 256,
     LIMIT_AMBISONIC_ORDER = 7,
@@ -36,6 +37,7 @@ enum {
     LIMIT_WAVE_HZ = 20000,    /* The rate of an lfo or a drift. */
     LIMIT_VOICES = 100000,
     LIMIT_GRAINS_AT_ONCE = 1000000,
+    LIMIT_MOVED_ONSETS = 2000000, /* Of one cloud, within reach of its jitter and its grid. */
     LIMIT_SPEED = 256,
     LIMIT_READ_RATIO = 4096, /* Frames of a file that pass in one frame of output. */
     LIMIT_OVERSAMPLING = 64, /* Of an FM grain whose sidebands pass half the sample rate. */

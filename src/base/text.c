@@ -20,6 +20,7 @@ struct decoder {
     size_t unit; /* Bytes in a code unit: 1, 2 or 4. */
     bool big_endian;
     bool legacy;
+    bool grows; /* A byte may become three. */
 };
 
 /* Windows-1252 from 0x80 to 0x9F. Elsewhere a byte is its own character. */
@@ -28,23 +29,27 @@ static const uint16_t WINDOWS_1252[32] = {
     0x2039, 0x0152, 0x008D, 0x017D, 0x008F, 0x0090, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
     0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x009D, 0x017E, 0x0178};
 
-static bool is_utf8(const char *bytes, size_t length)
+/* Text that is mostly UTF-8 stays so, and only its stray bytes are taken for Windows-1252. */
+static void survey_bytes(struct decoder *decoder)
 {
-    for (size_t at = 0, size = 0; at < length; at += size) {
+    size_t valid = 0;
+    size_t stray = 0;
+    for (const unsigned char *at = decoder->at; at < decoder->end;) {
         uint32_t character = 0;
-        size =
-            (unsigned char)bytes[at] < 0x80 ? 1 : utf8_decode(bytes + at, length - at, &character);
-        if (size == 0) {
-            return false;
-        }
+        const size_t size =
+            *at < 0x80 ? 1 : utf8_decode((const char *)at, (size_t)(decoder->end - at), &character);
+        valid += size > 1;
+        stray += size == 0;
+        at += size > 0 ? size : 1;
     }
-    return true;
+    decoder->legacy = stray > valid;
+    decoder->grows = stray > 0;
 }
 
 /* Without a mark, wide text shows in the zero bytes of its first character, which is ASCII. */
 static struct decoder detect(const unsigned char *bytes, size_t length)
 {
-    struct decoder decoder = {bytes, bytes + length, 1, false, false};
+    struct decoder decoder = {bytes, bytes + length, 1, false, false, true};
     const bool marked_big = length >= 2 && bytes[0] == 0xFE && bytes[1] == 0xFF;
     const bool marked_little = length >= 2 && bytes[0] == 0xFF && bytes[1] == 0xFE;
     if (length >= 2 && (marked_big || marked_little || bytes[0] == 0 || bytes[1] == 0)) {
@@ -56,7 +61,7 @@ static struct decoder detect(const unsigned char *bytes, size_t length)
     if (length >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0) {
         decoder.at += 3;
     }
-    decoder.legacy = !is_utf8((const char *)bytes, length);
+    survey_bytes(&decoder);
     return decoder;
 }
 
@@ -77,14 +82,12 @@ static uint32_t next_unit(struct decoder *decoder)
 static uint32_t next_character(struct decoder *decoder)
 {
     uint32_t code = *decoder->at;
-    if (decoder->unit == 1 && (code < 0x80 || decoder->legacy)) {
-        decoder->at++;
-        return code >= 0x80 && code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;
-    }
     if (decoder->unit == 1) {
-        decoder->at +=
-            utf8_decode((const char *)decoder->at, (size_t)(decoder->end - decoder->at), &code);
-        return code;
+        const size_t left = (size_t)(decoder->end - decoder->at);
+        const size_t size = code < 0x80 || decoder->legacy ? 0 : utf8_decode((const char *)decoder->at, left, &code);
+        code = size > 0 ? code : *decoder->at;
+        decoder->at += size > 0 ? size : 1;
+        return size == 0 && code >= 0x80 && code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;
     }
     code = next_unit(decoder);
     if (code >= 0xD800 && code < 0xDC00) {
@@ -94,12 +97,29 @@ static uint32_t next_character(struct decoder *decoder)
     return (code >= 0xDC00 && code < 0xE000) || code > 0x10FFFF ? REPLACEMENT : code;
 }
 
+/* Western words have few accents in a row, and Cyrillic or Chinese ones are nothing else. */
+static void doubt_code_page(const struct text *text, struct diagnostics *diagnostics)
+{
+    enum { RUN = 4 };
+    size_t run = 0;
+    for (size_t at = 0; at < text->length; at++) {
+        const char byte = text->bytes[at];
+        run = (unsigned char)byte < 0x80 ? 0 : run + !utf8_continues(byte);
+        if (run == RUN) {
+            diagnose_note(diagnostics, (struct location){text, at},
+                          "this file is not UTF-8, and is read as Windows-1252; if this line looks "
+                          "wrong, save the file as UTF-8");
+            return;
+        }
+    }
+}
+
 const struct text *text_decode(struct arena *arena, const char *path, const void *bytes,
                                size_t length, struct location named_at,
                                struct diagnostics *diagnostics)
 {
     struct decoder decoder = detect(bytes, length);
-    const size_t growth = decoder.unit == 1 && !decoder.legacy ? 1 : 3;
+    const size_t growth = decoder.grows ? 3 : 1;
     char *decoded = arena_new(arena, length + UTF8_LONGEST, growth);
     size_t used = 0;
     for (uint32_t previous = 0, character = 0; decoder.at < decoder.end; previous = character) {
@@ -120,6 +140,9 @@ const struct text *text_decode(struct arena *arena, const char *path, const void
     }
     struct text *text = arena_new(arena, 1, sizeof *text);
     *text = (struct text){arena_string(arena, path, strlen(path)), decoded, used};
+    if (decoder.legacy) {
+        doubt_code_page(text, diagnostics);
+    }
     return text;
 }
 

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "base/limits.h"
 #include "numeric/portable.h"
 #include "numeric/random.h"
 
@@ -63,6 +64,19 @@ static void move_batch(struct onsets *onsets)
     evaluator_bind(evaluator, take, NULL, 0);
 }
 
+static bool has_room(const struct onsets *onsets)
+{
+    const struct cloud *cloud = onsets->clock.take->cloud;
+    if (onsets->moved.count <= LIMIT_MOVED_ONSETS) {
+        return true;
+    }
+    onsets->clock.evaluator->failed = true;
+    return diagnose_error(onsets->clock.evaluator->diagnostics, cloud->where,
+                          "more than the limit of %d onsets lie within reach of this cloud's "
+                          "\"jitter\" and \"quantize\"; use less jitter, or a grid that repeats sooner",
+                          LIMIT_MOVED_ONSETS);
+}
+
 static size_t read_moved(struct onsets *onsets, struct moment *moments, size_t capacity)
 {
     if (onsets->reach_seconds == 0) {
@@ -74,7 +88,7 @@ static size_t read_moved(struct onsets *onsets, struct moment *moments, size_t c
         if (moved->count > 0 && moved->entries[0].time < onsets->settled_seconds) {
             moments[count++] = (struct moment){moved->entries[0].time, moved->entries[0].rank};
             heap_pop(moved);
-        } else if (onsets->settled_seconds == INFINITY) {
+        } else if (onsets->settled_seconds == INFINITY || !has_room(onsets)) {
             break;
         } else {
             move_batch(onsets);

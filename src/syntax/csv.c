@@ -76,7 +76,7 @@ static const char *scan_row(struct csv *csv, size_t least)
         at = skip_blanks(csv, at + (csv->count > 0));
         csv->offset = (size_t)(at - bytes);
         if (csv->count == LIMIT_COLUMNS) {
-            return "this row has more cells than the limit; export fewer columns";
+            return "this row has more cells than a spreadsheet has columns, which is the limit; export fewer columns";
         }
         csv->cell = memory_grow(csv->cell, &csv->capacity, csv->count + 1, sizeof *csv->cell);
         csv->cell[csv->count++] = (struct csv_cell){"", {csv->text, csv->offset}};
@@ -93,6 +93,13 @@ static const char *scan_row(struct csv *csv, size_t least)
         csv->count--;
     }
     return NULL;
+}
+
+static bool read_row(struct csv *csv)
+{
+    const char *fault = scan_row(csv, csv->columns);
+    return fault == NULL ||
+           diagnose_error(csv->diagnostics, (struct location){csv->text, csv->offset}, "%s", fault);
 }
 
 static void skip_line(struct csv *csv)
@@ -196,6 +203,10 @@ bool csv_open(struct csv *csv, const struct text *text,
     }
     csv->offset = 0;
     if (find_row(csv)) {
+        const size_t offset = csv->offset;
+        csv->delimiter = DELIMITERS[0];
+        (void)read_row(csv);
+        csv->offset = offset;
         (void)try_header(csv, is_column, context);
     }
     return false;
@@ -204,10 +215,8 @@ bool csv_open(struct csv *csv, const struct text *text,
 bool csv_next(struct csv *csv)
 {
     while (find_row(csv)) {
-        const char *fault = scan_row(csv, csv->columns);
-        if (fault != NULL) {
-            return diagnose_error(csv->diagnostics, (struct location){csv->text, csv->offset}, "%s",
-                                  fault);
+        if (!read_row(csv)) {
+            return false;
         }
         if (csv->count == csv->columns) {
             return true;

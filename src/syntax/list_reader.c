@@ -62,6 +62,10 @@ static void place_column(const struct csv *csv, size_t position, size_t place[LI
     if (*cell->text == '\0') {
         diagnose_warning(csv->diagnostics, cell->where,
                          "this column has no name, and is not read; name it or remove it");
+    } else if (suggestion.nearest == NULL) {
+        diagnose_warning(csv->diagnostics, cell->where,
+                         "the column \"%s\" is no parameter, and is not read; remove it, or %s",
+                         cell->text, suggestion_advice(&suggestion));
     } else {
         diagnose_error(csv->diagnostics, cell->where, "unknown column \"%s\"; %s", cell->text,
                        suggestion_advice(&suggestion));
@@ -230,7 +234,10 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
         suggestion_offer(&suggestion, label_at(score, family, range.first + i));
     }
     for (size_t kind = 0; built_in_name(family, kind) != NULL && is_shown(reader); kind++) {
-        suggestion_offer(&suggestion, built_in_name(family, kind));
+        if (!recall_label(reader, family, cloud, built_in_name(family, kind), index) ||
+            *index - range.first >= range.count) {
+            suggestion_offer(&suggestion, built_in_name(family, kind));
+        }
     }
     return diagnose_error(reader->diagnostics, cell->where, "the score has no %s \"%s\"; %s",
                           PARAMETERS[family].name, label, suggestion_advice(&suggestion));

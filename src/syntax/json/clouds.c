@@ -104,6 +104,9 @@ static void read_pattern(struct reader *reader, const struct json *json, struct 
     json = defines_expand(reader, json);
     const bool drawn = json->kind == JSON_STRING;
     const size_t count = drawn ? strlen(json->string) : json->count;
+    if (!spend_parts(reader, json, count)) {
+        return;
+    }
     const struct value *states[] = {value_constant(reader->arena, 0, json->where),
                                     value_constant(reader->arena, 1, json->where)};
     const struct value **steps = memory_new(count, sizeof *steps);

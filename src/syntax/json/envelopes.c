@@ -27,7 +27,7 @@ static bool read_breakpoints(struct reader *reader, const struct json *json,
     json = defines_expand(reader, json);
     const bool listed =
         expect_kind(reader, json, JSON_LIST, "points such as [[0, 0], [0.1, 1], [1, 0]]") &&
-        spend_items(reader, json);
+        spend_parts(reader, json, 3 * json->count);
     const struct value *value = listed ? read_curve(reader, json, &place) : NULL;
     if (value == NULL) {
         return false;

@@ -40,7 +40,7 @@ struct reader {
     size_t material_capacity;
     struct gen_tables tables;
     size_t depth;
-    size_t items; /* Of lists, read so far. A named list counts at each use. */
+    size_t parts; /* Read so far. A named list, source or envelope counts at each use. */
     struct recordings recordings;
     const struct launch *launch; /* NULL unless a launched cloud is being read. */
 };
@@ -73,7 +73,9 @@ struct place place_apart(const struct place *whole, const char *key, enum unit u
 bool expect_kind(const struct reader *reader, const struct json *json, enum json_kind kind,
                  const char *example);
 
-/* Counts a list that is about to be read, and fails where names have multiplied it past reason. */
+/* Counts what is about to be read, in parts of about one node each. It fails where names have
+ * multiplied or nested the score past its limits, and from then on, without another error. */
+bool spend_parts(struct reader *reader, const struct json *json, size_t parts);
 bool spend_items(struct reader *reader, const struct json *list);
 
 /* Takes a key that must be there. */

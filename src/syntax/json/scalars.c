@@ -7,6 +7,8 @@
 #include "numeric/random.h"
 #include "syntax/json/reader.h"
 
+enum { MOST_FAILURES = 10 * DIAGNOSTICS_KEPT };
+
 #define SWITCHES                                                                                   \
     (PARAMETER_OF(COMPENSATE) | PARAMETER_OF(FREEZE) | PARAMETER_OF(INDEX_ENVELOPE) |              \
      PARAMETER_OF(PATTERN))
@@ -48,21 +50,30 @@ bool expect_kind(const struct reader *reader, const struct json *json, enum json
                           json_describe(json), example);
 }
 
-bool spend_items(struct reader *reader, const struct json *list)
+bool spend_parts(struct reader *reader, const struct json *json, size_t parts)
 {
-    /* A named list repeats its errors at each use, and those are not worth the wait. */
-    if (reader->diagnostics->failures > 10 * (size_t)DIAGNOSTICS_KEPT) {
+    /* A name repeats its errors at each use, and those are not worth the wait. */
+    if (reader->parts > LIMIT_JSON_PARTS || reader->diagnostics->failures > MOST_FAILURES) {
         return false;
     }
-    reader->items += list->count;
     if (reader->depth >= LIMIT_VALUE_DEPTH) {
-        reader->items = LIMIT_VALUE_NODES + 1; /* A list that holds its own name: read no more. */
+        reader->parts = LIMIT_JSON_PARTS + 1;
+        return diagnose_error(reader->diagnostics, json->where,
+                              "with its names written out, this nests deeper than the limit of %d; "
+                              "see that no name holds itself",
+                              LIMIT_VALUE_DEPTH);
     }
-    return reader->items <= LIMIT_VALUE_NODES ||
-           diagnose_error(reader->diagnostics, list->where,
-                          "with their names written out, the score's lists pass the limit of %d "
-                          "items and %d levels; see that no list names itself, or simplify them",
-                          LIMIT_VALUE_NODES, LIMIT_VALUE_DEPTH);
+    reader->parts += parts;
+    return reader->parts <= LIMIT_JSON_PARTS ||
+           diagnose_error(reader->diagnostics, json->where,
+                          "with its names written out, the score passes the limit of %d parts here; "
+                          "simplify it, or use its largest names less often",
+                          LIMIT_JSON_PARTS);
+}
+
+bool spend_items(struct reader *reader, const struct json *list)
+{
+    return spend_parts(reader, list, list->count);
 }
 
 const struct json *take_required(const struct reader *reader, struct fields *fields,

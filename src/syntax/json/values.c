@@ -1,5 +1,6 @@
 /* Reads a value: tells its form, and holds numbers and expressions to their place. */
 #include <math.h>
+#include <string.h>
 
 #include "base/limits.h"
 #include "base/memory.h"
@@ -137,6 +138,10 @@ const struct value *read_value(struct reader *reader, const struct json *json,
     if (json->kind == JSON_NULL || (json->kind == JSON_BOOLEAN && !place->switches)) {
         return READ_ERROR(reader, json->where, "\"%s\" cannot be %s; write %s", place->name,
                           json_describe(json), unit_describe(place->unit));
+    }
+    const size_t parts = json->kind == JSON_STRING ? strlen(json->string) : 2 * json->count;
+    if (!spend_parts(reader, json, parts)) {
+        return NULL;
     }
     reader->depth++;
     const struct value *value = json->kind == JSON_LIST     ? read_curve(reader, json, place)

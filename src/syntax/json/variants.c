@@ -5,6 +5,8 @@
 #include "base/memory.h"
 #include "syntax/json/reader.h"
 
+enum { VARIANT_PARTS = 16 }; /* The cost of one in a choice, with its label and its settings. */
+
 static struct index_range range_of(const struct variants *variants)
 {
     return variants->selector == PARAMETER_SOURCE ? variants->cloud->sources
@@ -37,6 +39,9 @@ static const struct value *read_variant(struct reader *reader, const struct json
 {
     struct variants *variants = context;
     json = expand_variant(reader, json, variants);
+    if (!spend_parts(reader, json, reader->depth > 0 ? VARIANT_PARTS : 0)) {
+        return NULL;
+    }
     if (json_member(json, "choose") == NULL) {
         if (!variants->read_one(reader, json, variants)) {
             return NULL;
