@@ -57,7 +57,8 @@ static void assert_said(struct diagnostics *diagnostics, enum severity severity,
 START_TEST(another_code_page_gets_a_note)
 {
     struct diagnostics diagnostics = {0};
-    ck_assert_ptr_nonnull(text_decode(test_arena(), "a", BYTES("// \xE4\xEE\xE6\xE4\xFC"), NOWHERE, &diagnostics));
+    ck_assert_ptr_nonnull(
+        text_decode(test_arena(), "a", BYTES("// \xE4\xEE\xE6\xE4\xFC"), NOWHERE, &diagnostics));
     assert_said(&diagnostics, SEVERITY_NOTE, "save the file as UTF-8");
 }
 END_TEST

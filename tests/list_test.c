@@ -34,7 +34,7 @@ START_TEST(a_list_reads_back_exactly)
         "pan,azimuth,elevation,spread,distance,channel,glissando,filter,filter_frequency,"
         "filter_q,noise_seed,ratio,index,index_envelope,bandwidth,rise,fof_decay,vowel,"
         "register,bandwidth_factor,harmonics,chroma,cycles,delay,width,attack,decay,"
-        "sustain,release,depth,ramp,plateau,stair\n");
+        "sustain,release,depth,ramp,plateau,stair,elapsed\n");
 }
 END_TEST
 

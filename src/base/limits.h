@@ -5,7 +5,7 @@
 enum {
     LIMIT_SCORE_BYTES = 16 << 20,
     LIMIT_JSON_ITEMS = 1000000,  /* Numbers, strings, lists and objects in one text. */
-    LIMIT_JSON_PARTS = 2000000, /* Of a score, with named lists and sources written out. */
+    LIMIT_JSON_PARTS = 2000000,  /* Of a score, with named lists and sources written out. */
     LIMIT_CLOUDS = 100000,       /* In a JSON score. */
     LIMIT_LIST_BYTES = 1 << 30,  /* A grain list. */
     LIMIT_NESTING = 64,          /* Brackets, parentheses, includes, macros, loops. */
@@ -21,7 +21,7 @@ enum {
     LIMIT_MACRO_ARGUMENTS = 32,
     LIMIT_OVERLAPPING_NOTES = 64, /* Of one GSC4 instrument. */
     LIMIT_KSMPS = 10000,
- LIMIT_CONVERTED_CLOUDS = 10000,
+    LIMIT_CONVERTED_CLOUDS = 10000,
     LIMIT_TABLE_LEVEL = 500000000,
     LIMIT_SOURCE_FRAMES = 1 << 30,
     LIMIT_COLUMNS = 16384, /* Of a CSV file. */

@@ -84,7 +84,9 @@ static uint32_t next_character(struct decoder *decoder)
     uint32_t code = *decoder->at;
     if (decoder->unit == 1) {
         const size_t left = (size_t)(decoder->end - decoder->at);
-        const size_t size = code < 0x80 || decoder->legacy ? 0 : utf8_decode((const char *)decoder->at, left, &code);
+        const size_t size = code < 0x80 || decoder->legacy
+                                ? 0
+                                : utf8_decode((const char *)decoder->at, left, &code);
         code = size > 0 ? code : *decoder->at;
         decoder->at += size > 0 ? size : 1;
         return size == 0 && code >= 0x80 && code < 0xA0 ? WINDOWS_1252[code - 0x80] : code;

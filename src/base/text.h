@@ -1,8 +1,9 @@
 /* The one place where text files are read and decoded.
  *
  * UTF-8, UTF-16 and UTF-32 are recognised with or without a byte-order mark, and anything else is
- * taken for Windows-1252, with a note if it looks like another code page. CRLF and CR become LF. The result lives in the arena. On failure these
- * functions add an error at `named_at`, the place that asked for the file, and return NULL. */
+ * taken for Windows-1252, with a note if it looks like another code page. CRLF and CR become LF.
+ * The result lives in the arena. On failure these functions add an error at `named_at`, the place
+ * that asked for the file, and return NULL. */
 #ifndef GRANUM_BASE_TEXT_H
 #define GRANUM_BASE_TEXT_H
 

@@ -71,10 +71,11 @@ static bool has_room(const struct onsets *onsets)
         return true;
     }
     onsets->clock.evaluator->failed = true;
-    return diagnose_error(onsets->clock.evaluator->diagnostics, cloud->where,
-                          "more than the limit of %d onsets lie within reach of this cloud's "
-                          "\"jitter\" and \"quantize\"; use less jitter, or a grid that repeats sooner",
-                          LIMIT_MOVED_ONSETS);
+    return diagnose_error(
+        onsets->clock.evaluator->diagnostics, cloud->where,
+        "more than the limit of %d onsets lie within reach of this cloud's "
+        "\"jitter\" and \"quantize\"; use less jitter, or a grid that repeats sooner",
+        LIMIT_MOVED_ONSETS);
 }
 
 static size_t read_moved(struct onsets *onsets, struct moment *moments, size_t capacity)

@@ -76,7 +76,8 @@ static const char *scan_row(struct csv *csv, size_t least)
         at = skip_blanks(csv, at + (csv->count > 0));
         csv->offset = (size_t)(at - bytes);
         if (csv->count == LIMIT_COLUMNS) {
-            return "this row has more cells than a spreadsheet has columns, which is the limit; export fewer columns";
+            return "this row has more cells than a spreadsheet has columns, which is the limit; "
+                   "export fewer columns";
         }
         csv->cell = memory_grow(csv->cell, &csv->capacity, csv->count + 1, sizeof *csv->cell);
         csv->cell[csv->count++] = (struct csv_cell){"", {csv->text, csv->offset}};

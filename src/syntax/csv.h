@@ -30,8 +30,8 @@ struct csv {
 };
 
 /* Finds the header: the first row with a cell that `is_column` knows. If there is none it returns
- * false, with an error only for a damaged first row, since the caller knows what to ask for; `cell` and `columns` then give
- * the first row. Call csv_close() either way. */
+ * false, with an error only for a damaged first row, since the caller knows what to ask for; `cell`
+ * and `columns` then give the first row. Call csv_close() either way. */
 bool csv_open(struct csv *csv, const struct text *text,
               bool (*is_column)(const void *context, const char *name), const void *context,
               struct diagnostics *diagnostics);

@@ -65,10 +65,11 @@ bool spend_parts(struct reader *reader, const struct json *json, size_t parts)
     }
     reader->parts += parts;
     return reader->parts <= LIMIT_JSON_PARTS ||
-           diagnose_error(reader->diagnostics, json->where,
-                          "with its names written out, the score passes the limit of %d parts here; "
-                          "simplify it, or use its largest names less often",
-                          LIMIT_JSON_PARTS);
+           diagnose_error(
+               reader->diagnostics, json->where,
+               "with its names written out, the score passes the limit of %d parts here; "
+               "simplify it, or use its largest names less often",
+               LIMIT_JSON_PARTS);
 }
 
 bool spend_items(struct reader *reader, const struct json *list)
