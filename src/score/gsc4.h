@@ -34,8 +34,8 @@ struct gsc4_stretch {
     size_t note;    /* Counted within its instrument. */
     /* A voice has only the first, which is its waveform. */
     const struct gen_table *table[GSC4_CONTROLS];
-    double span; /* The cycles over which an i11 note reads its tables, as it is written. */
- int64_t phase_step; /* Of an i11 note, for each cycle. */
+    double span;        /* The cycles over which an i11 note reads its tables, as it is written. */
+    int64_t phase_step; /* For each of its cycles. A held note reads from the end, backwards. */
     size_t source;      /* Of a voice. */
     double hertz;       /* What a frequency of 1 stands for in a voice. */
 };

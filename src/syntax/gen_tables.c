@@ -179,7 +179,7 @@ static double *interleave(struct gen_tables *tables, struct score_table *table,
 {
     const struct gen_call *call = &table->recipe.call;
     const double skip_seconds = sound_argument(&table->recipe, SOUND_SKIP_SECONDS);
-    const double skip = trunc(greater(skip_seconds * samples->rate_hz, -0x1p40));
+    const double skip = round(greater(skip_seconds * samples->rate_hz, -0x1p40));
     const double points = ((double)samples->frames - skip) * (double)samples->channels;
     const bool sized = fabs(call->size) >= 1;
     if (points <= 0 || (!sized && points > LIMIT_TABLE_POINTS)) {

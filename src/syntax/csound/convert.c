@@ -28,11 +28,11 @@ struct writer {
     const struct score *score;
     const char *path;
     struct pieces defines;
-    struct name_map defined;
+    struct pieces table_names;
+    struct name_map numbers; /* Of the roles, values and tables that have been defined. */
     struct outline outline;
     double wave_scale; /* What the gain makes up for, in recordings that Csound scales. */
     const struct phrase *phrase;
-    const char *suffix; /* Of the names that belong to the phrase. */
 };
 
 /* A control as a JSON value gives it: (table + offset) x scale, in a unit. */
@@ -82,17 +82,22 @@ static const char *quoted(struct writer *writer, const char *string)
     return text;
 }
 
-static bool is_new(struct writer *writer, const char *name)
+/* The name of a value: its role, with a number from the second on. Equal values share one. */
+static const char *define(struct writer *writer, const char *role, const char *value)
 {
-    size_t index = 0;
-    const bool known = name_map_find(&writer->defined, name, &index);
-    name_map_set(&writer->defined, &writer->arena, name, 0);
-    return !known;
-}
-
-static void define(struct writer *writer, const char *name, const char *value)
-{
-    add(writer, &writer->defines, TEXT(writer, "\"%s\": %s", name, value));
+    const char *key = TEXT(writer, "%s %s", role, value);
+    size_t number = 0;
+    const bool known = name_map_find(&writer->numbers, key, &number);
+    if (!known) {
+        (void)name_map_find(&writer->numbers, role, &number);
+        name_map_set(&writer->numbers, &writer->arena, role, ++number);
+        name_map_set(&writer->numbers, &writer->arena, key, number);
+    }
+    const char *name = number > 1 ? TEXT(writer, "%s%zu", role, number) : role;
+    if (!known) {
+        add(writer, &writer->defines, TEXT(writer, "\"%s\": %s", name, value));
+    }
+    return name;
 }
 
 static const char *gen_text(struct writer *writer, const struct score_table *table)
@@ -112,15 +117,18 @@ static const char *gen_text(struct writer *writer, const struct score_table *tab
                 join(writer, &args, ARGUMENTS_A_LINE, 6));
 }
 
-/* The name of a table, which is defined at its first use. */
+/* A table's arguments can be many, so it is written out only once. */
 static const char *table_name(struct writer *writer, const char *role,
                               const struct score_table *table)
 {
-    const char *name = TEXT(writer, "%s%zu", role, table->id + 1);
-    if (is_new(writer, name)) {
-        define(writer, name, gen_text(writer, table));
+    const char *key = TEXT(writer, "%s #%zu", role, table->id);
+    size_t index = 0;
+    if (!name_map_find(&writer->numbers, key, &index)) {
+        index = writer->table_names.count;
+        name_map_set(&writer->numbers, &writer->arena, key, index);
+        add(writer, &writer->table_names, define(writer, role, gen_text(writer, table)));
     }
-    return name;
+    return writer->table_names.item[index];
 }
 
 static const char *level_text(struct writer *writer, double level, const char *unit)
@@ -188,10 +196,11 @@ static double lowest_of(const struct phrase *phrase, enum gsc4_control control, 
     const struct gen_table *centre = phrase->controls->table[control];
     const struct gen_table *range = phrase->controls->table[control + ranged];
     const size_t length = centre->length > range->length ? centre->length : range->length;
-    const size_t last = (size_t)lesser(ceil(phrase->table_to * (double)length), (double)length - 1);
+    const double from = lesser(phrase->table_from, phrase->table_to);
+    const double to = greater(phrase->table_from, phrase->table_to);
+    const size_t last = (size_t)lesser(ceil(to * (double)length), (double)length - 1);
     double lowest = INFINITY;
-    for (size_t i = (size_t)lesser(phrase->table_from * (double)length, (double)last); i <= last;
-         i++) {
+    for (size_t i = (size_t)lesser(from * (double)length, (double)last); i <= last; i++) {
         const double width = ranged ? fabs(range->points[i * range->length / length]) : 0;
         lowest = lesser(lowest, centre->points[i * centre->length / length] - width / 2);
     }
@@ -206,8 +215,7 @@ static const char *drawn_text(struct writer *writer, const char *role, struct sc
     if (!folds) {
         return mask_text(writer, centre, extra_width, 6);
     }
-    const char *name = TEXT(writer, "%s_mask%s", role, writer->suffix);
-    define(writer, name, mask_text(writer, centre, extra_width, 4));
+    const char *name = define(writer, role, mask_text(writer, centre, extra_width, 4));
     return TEXT(writer, "\"abs(%s)%s\"", name, rest);
 }
 
@@ -219,23 +227,22 @@ static void add_timing(struct writer *writer, struct pieces *keys, double cycle_
     const bool waits = cycle_ms > 0.01 * (duration + gap);
     add(writer, keys,
         TEXT(writer, "\"duration\": %s",
-             drawn_text(writer, "duration", (struct scaling){GSC4_DURATION, 0, 1, "ms"},
+             drawn_text(writer, "duration_mask", (struct scaling){GSC4_DURATION, 0, 1, "ms"},
                         duration < 0.01, "")));
     add(writer, keys,
         TEXT(writer, "\"gap\": %s",
-             drawn_text(writer, "gap", (struct scaling){GSC4_DELAY, 0, 1, "ms"}, waits || gap < 0.1,
-                        waits ? TEXT(writer, " + %.3gms", cycle_ms) : "")));
+             drawn_text(writer, "gap_mask", (struct scaling){GSC4_DELAY, 0, 1, "ms"},
+                        waits || gap < 0.1, waits ? TEXT(writer, " + %.3gms", cycle_ms) : "")));
 }
 
 static void add_envelope(struct writer *writer, struct pieces *keys)
 {
-    const char *ratio = TEXT(writer, "ramp_ratio%s", writer->suffix);
-    const char *side = TEXT(writer, "side%s", writer->suffix);
-    define(writer, ratio, control_text(writer, (struct scaling){GSC4_RAMP, 0, 1, ""}));
-    define(writer, side,
-           lowest_of(writer->phrase, GSC4_RAMP, false) < 1.9
-               ? TEXT(writer, "\"1 / max(%s + 0.1, 2)\"", ratio)
-               : TEXT(writer, "\"1 / (%s + 0.1)\"", ratio));
+    const char *ratio =
+        define(writer, "ramp_ratio", control_text(writer, (struct scaling){GSC4_RAMP, 0, 1, ""}));
+    const char *side = define(writer, "side",
+                              lowest_of(writer->phrase, GSC4_RAMP, false) < 1.9
+                                  ? TEXT(writer, "\"1 / max(%s + 0.1, 2)\"", ratio)
+                                  : TEXT(writer, "\"1 / (%s + 0.1)\"", ratio));
     add(writer, keys,
         TEXT(writer,
              "\"envelope\": {\"shape\": \"trapezoid\", \"attack\": \"%s\", \"release\": \"%s\"}",
@@ -250,7 +257,7 @@ static void add_sound(struct writer *writer, struct pieces *keys)
     const struct scaling amplitude = {GSC4_AMPLITUDE, 0, wave->scale / writer->wave_scale, ""};
     add(writer, keys, TEXT(writer, "\"source\": \"%s\"", table_name(writer, "wave", wave)));
     add(writer, keys, TEXT(writer, "\"frequency\": %s", mask_text(writer, frequency, 0, 6)));
-    const char *phase = drawn_text(writer, "phase", (struct scaling){GSC4_PHASE, 0, 1, ""},
+    const char *phase = drawn_text(writer, "phase_mask", (struct scaling){GSC4_PHASE, 0, 1, ""},
                                    lowest_of(phrase, GSC4_PHASE, true) < 0, "");
     if (strcmp(phase, "0") != 0) {
         add(writer, keys, TEXT(writer, "\"phase\": %s", phase));
@@ -316,7 +323,7 @@ char *gsc4_convert(const struct score *score, const char *path, struct diagnosti
     struct pieces clouds = {0};
     for (size_t i = 0; i < count; i++) {
         writer.phrase = &phrases[i];
-        writer.suffix = count > 1 ? TEXT(&writer, "%zu", i + 1) : "";
+
         add(&writer, &clouds, cloud_text(&writer, i + 1));
     }
     struct pieces keys = {0};

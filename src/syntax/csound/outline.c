@@ -2,6 +2,8 @@
 #include "syntax/csound/outline.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "numeric/portable.h"
@@ -37,7 +39,8 @@ static size_t reach_of(const struct tracing *tracing, size_t start, enum ramp_ki
             break;
         }
         const double steps = (double)(end + 1 - start);
-        const double rise = kind == RAMP_EXP ? portable_log(next / level[start]) : next - level[start];
+        const double rise =
+            kind == RAMP_EXP ? portable_log(next / level[start]) : next - level[start];
         const double room = tracing->tolerance / (kind == RAMP_EXP ? fabs(next) : 1);
         if (kind == RAMP_STEP && fabs(rise) > room) {
             return end + 1;
@@ -54,9 +57,10 @@ static size_t reach_of(const struct tracing *tracing, size_t start, enum ramp_ki
 static void add_point(struct outline *outline, const struct tracing *tracing, double position,
                       double level, enum ramp_kind kind)
 {
-    outline->points =
-        memory_grow(outline->points, &outline->capacity, outline->count + 1, sizeof *outline->points);
-    const double time = outline->count > 0 ? (position - tracing->from) / (tracing->to - tracing->from) : 0;
+    outline->points = memory_grow(outline->points, &outline->capacity, outline->count + 1,
+                                  sizeof *outline->points);
+    const double time =
+        outline->count > 0 ? (position - tracing->from) / (tracing->to - tracing->from) : 0;
     const bool vanishes = fabs(level) < tracing->noise && kind != RAMP_EXP && outline->exact;
     outline->points[outline->count++] =
         (struct curve_point){.time = time, .level = vanishes ? 0 : level, .ramp.kind = kind};
@@ -70,8 +74,8 @@ static double level_at(const struct tracing *tracing, size_t start, size_t end, 
     const double to = tracing->level[end];
     const double share = (position - (double)start) / (double)(end - start);
     if (kind == RAMP_STEP || (share > 1 && end - start == 1)) {
-return share < 1 ? from : to;
-}
+        return share < 1 ? from : to;
+    }
     return kind == RAMP_EXP ? from * portable_pow(to / from, share) : from + (to - from) * share;
 }
 
@@ -88,18 +92,45 @@ static bool trace(struct outline *outline, const struct tracing *tracing, size_t
             end = curved_end > end ? curved_end : end;
         }
         if (start == tracing->first) {
-            add_point(outline, tracing, 0, level_at(tracing, start, end, kind, tracing->from), kind);
+            add_point(outline, tracing, 0, level_at(tracing, start, end, kind, tracing->from),
+                      kind);
         }
-        const double position =
-            end == tracing->last && kind != RAMP_STEP ? tracing->to : lesser((double)end, tracing->to);
+        const double position = end == tracing->last && kind != RAMP_STEP
+                                    ? tracing->to
+                                    : lesser((double)end, tracing->to);
         add_point(outline, tracing, position, level_at(tracing, start, end, kind, position), kind);
         start = end;
     }
     return outline->count <= most;
 }
 
+static void reverse(struct outline *outline)
+{
+    const size_t count = outline->count;
+    struct curve_point *points = memory_new(count + 1, sizeof *points);
+    const struct curve_point *old = outline->points;
+    const bool steps = old[count - 1].ramp.kind == RAMP_STEP;
+    for (size_t i = 0; i < count; i++) {
+        const size_t k = count - 1 - i;
+        points[i + 1] = (struct curve_point){.time = 1 - old[k].time,
+                                             .level = old[k - (steps && k > 0)].level,
+                                             .ramp = old[k + (i > 0)].ramp};
+    }
+    /* The last step has no point at its end. */
+    points[0] = (struct curve_point){.level = old[count - 1].level};
+    const size_t skipped = !steps || points[1].time == 0;
+    memmove(points, points + skipped, (count + 1 - skipped) * sizeof *points);
+    free(outline->points);
+    *outline = (struct outline){points, count + 1 - skipped, count + 1, outline->exact};
+}
+
 void outline_trace(struct outline *outline, const struct score_table *table, double from, double to)
 {
+    if (from > to) {
+        outline_trace(outline, table, lesser(from, to), greater(from, to));
+        reverse(outline);
+        return;
+    }
     const double length = (double)table->table.length;
     const double routine = trunc(fabs(table->recipe.call.number));
     struct tracing tracing = {.level = table->table.points,

@@ -97,7 +97,8 @@ static int64_t phase_step_of(const struct timeline *timeline, const struct note 
 {
     const double whole = (double)((int64_t)1 << GSC4_PHASE_BITS);
     const double control_hz = (double)timeline->tables->score->rate_hz / timeline->ksmps;
-    return (int64_t)clamped(whole / control_hz / fabs(note->event->length_seconds), 1, whole);
+    const double seconds = note->event->length_seconds;
+    return (int64_t)copysign(clamped(whole / control_hz / fabs(seconds), 1, whole), seconds);
 }
 
 static void build_part(struct gsc4_part *part, const struct timeline *timeline, enum instrument id)
@@ -111,8 +112,9 @@ static void build_part(struct gsc4_part *part, const struct timeline *timeline, 
         struct gsc4_stretch stretch = {.to = sweep.from,
                                        .origin = note->from,
                                        .note = (size_t)(note - notes->note),
-                                       .span = fabs(note->event->length_seconds) / timeline_seconds(timeline, 1),
-.phase_step = phase_step_of(timeline, note)};
+                                       .span = fabs(note->event->length_seconds) /
+                                               timeline_seconds(timeline, 1),
+                                       .phase_step = phase_step_of(timeline, note)};
         while (stretch.to < sweep.to) {
             stretch.from = stretch.to;
             stretch.to = sweep.to;

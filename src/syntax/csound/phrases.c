@@ -18,11 +18,13 @@ struct phrases {
 /* Csound's step through the tables is rounded down, which only a long note makes audible. */
 static double share_at(const struct gsc4_stretch *controls, int64_t cycle)
 {
-    const double real = (double)((int64_t)1 << GSC4_PHASE_BITS) / (double)controls->phase_step;
+    const double real =
+        (double)((int64_t)1 << GSC4_PHASE_BITS) / fabs((double)controls->phase_step);
     const double span = fabs(real - controls->span) < 0.01 * real ? controls->span : real;
     const double cycles =
         (double)((cycle < controls->to ? cycle : controls->to) - controls->origin);
-    return cycles + 1 > span ? 1 : cycles / span;
+    const double share = cycles + 1 > span ? 1 : cycles / span;
+    return controls->phase_step > 0 ? share : 1 - share;
 }
 
 /* The span from the end of some controls to the start of the next is a phrase of its own. */
@@ -37,6 +39,10 @@ static void cut_stretch(struct phrases *phrases, const struct gsc4_voice *voice,
              : next < end                            ? next->from
                                                      : stretch->to;
         to = to < stretch->to ? to : stretch->to;
+        if (controls != NULL && controls->phase_step < 0) { /* A held note outlasts its tables. */
+            const int64_t stop = controls->origin + (int64_t)lesser(ceil(controls->span), 0x1p62);
+            to = from < stop && stop < to ? stop : to;
+        }
         if (controls != NULL) {
             phrases->item = memory_grow(phrases->item, &phrases->capacity, phrases->count + 1,
                                         sizeof *phrases->item);
@@ -87,7 +93,7 @@ struct phrase *phrases_find(const struct score *score, size_t *count,
         phrases.item[(*count)++] = *phrase;
         for (size_t id = 0; id < GSC4_CONTROLS; id++) {
             points += (double)phrase->controls->table[id]->length *
-                      (phrase->table_to - phrase->table_from);
+                      fabs(phrase->table_to - phrase->table_from);
         }
     }
     if (*count > LIMIT_CONVERTED_CLOUDS || points > LIMIT_TABLE_TERMS) {

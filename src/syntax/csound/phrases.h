@@ -12,7 +12,7 @@ struct phrase {
     const struct gsc4_stretch *controls;
     size_t left; /* The voices on each side. */
     size_t right;
-    double table_from; /* The part of the control tables that it reads, from 0 to 1. */
+    double table_from; /* The part of the control tables that it reads, from 0 to 1 or back. */
     double table_to;
 };
 

@@ -121,6 +121,9 @@ static void add_note(struct builder *builder, const struct event *event, int64_t
         timeline->refused[id] = true;
         return;
     }
+    if (builder->cut_count > 0 && cycle < builder->cuts[builder->cut_count - 1].to) {
+        return; /* Csound does not start the notes that an a statement passes over. */
+    }
     const bool held = event->length_seconds < 0;
     size_t latest = 0;
     if (swap_latest(builder, &builder->latest_notes, fabs(p1),
