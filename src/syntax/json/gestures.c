@@ -63,7 +63,7 @@ bool read_gesture(struct reader *reader, struct fields *fields, const struct jso
 {
     static const char *const shapes[] = {"linear", "step", NULL};
     struct place time = {.name = "skip", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS};
-    const bool own_file = json_member(fields->object, "follow") != NULL;
+    const bool own_file = fields_take(fields, "follow") != NULL;
     parent = own_file ? NULL : parent;
     const bool logged = json_member(fields->object, "address") != NULL;
     size_t steps = logged;
