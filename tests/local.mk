@@ -13,6 +13,7 @@ tests_libsupport_a_CPPFLAGS = $(AM_CPPFLAGS) \
 
 check_PROGRAMS = \
 	tests/base_test \
+	tests/batch_test \
 	tests/command_test \
 	tests/compare_test \
 	tests/edges_test \

@@ -32,11 +32,8 @@ static const struct {
 
 START_TEST(each_speaker_has_its_weight)
 {
-    const float *channel[70];
-    const float *silence = tone(-HUGE_VAL);
-    for (size_t c = 0; c < COUNT_OF(channel); c++) {
-        channel[c] = c == SPEAKERS[_i].sounding ? tone(0) : silence;
-    }
+    float *sound = arena_new(test_arena(), SPEAKERS[_i].channels, SECOND * sizeof *sound);
+    memcpy(sound + SPEAKERS[_i].sounding * SECOND, tone(0), SECOND * sizeof *sound);
     struct meter meter;
     meter_init(&meter,
                &(struct sound_format){.rate_hz = RATE,
@@ -44,7 +41,7 @@ START_TEST(each_speaker_has_its_weight)
                                       .channel_mask = SPEAKERS[_i].mask,
                                       .ambisonic = SPEAKERS[_i].ambisonic},
                true);
-    meter_add(&meter, channel, SECOND / 2);
+    meter_add(&meter, sound, SECOND, SECOND / 2);
     ck_assert_double_eq(meter_loudness(&meter), SPEAKERS[_i].lufs);
     ck_assert_double_eq_tol(meter.peak, 1, 1e-6);
     meter_free(&meter);
@@ -59,15 +56,15 @@ START_TEST(the_gain_reaches_the_loudness_that_the_library_then_measures)
     meter_init(&meter, &(struct sound_format){.rate_hz = RATE, .channels = 1}, true);
     for (size_t i = 0; i < COUNT_OF(levels); i++) {
         const float *samples = tone(levels[i]);
-        meter_add(&meter, &samples, 777);
-        meter_add(&meter, &(const float *){samples + 777}, SECOND - 777);
+        meter_add(&meter, samples, 0, 777);
+        meter_add(&meter, samples + 777, 0, SECOND - 777);
     }
-    double gain = 0;
-    ck_assert(meter_gain(&meter, (struct target){TARGET_LOUDNESS, -16}, "", &gain, NULL));
+    float gain = 0;
+    ck_assert(meter_gain(&meter, (struct level_target){TARGET_LOUDNESS, -16}, "", &gain, NULL));
     meter_free(&meter);
     ebur128_state *library = ebur128_init(1, RATE, EBUR128_MODE_I);
     for (size_t i = 0; i < COUNT_OF(levels); i++) {
-        (void)ebur128_add_frames_float(library, tone(levels[i] + 20 * log10(gain)), SECOND);
+        (void)ebur128_add_frames_float(library, tone(levels[i] + 20 * log10((double)gain)), SECOND);
     }
     double lufs = 0;
     (void)ebur128_loudness_global(library, &lufs);

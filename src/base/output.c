@@ -89,6 +89,18 @@ static char *follow_links(const char *path)
     return at;
 }
 
+char *output_destination(const char *path)
+{
+    char *target = follow_links(path);
+    char *folder = memory_format("%.*s.", folder_length(target), target);
+    char real[PATH_MAX];
+    char *destination =
+        memory_format("%s/%s", realpath(folder, real) != NULL ? real : folder, path_base(target));
+    free(folder);
+    free(target);
+    return destination;
+}
+
 static void name_descriptor(const struct output *output, char link[LINK_BYTES])
 {
     (void)snprintf(link, LINK_BYTES, "/proc/self/fd/%d", output->descriptor);

@@ -50,6 +50,9 @@ void output_discard(struct output *output);
 /* Whether writing to `path` would replace a regular file or make one. */
 bool output_is_file(const char *path);
 
+/* The absolute name that a file written to `path` would take, as a new string. */
+char *output_destination(const char *path);
+
 /* Whether `path` is "-", or another name for standard output. */
 bool output_is_standard(const char *path);
 

@@ -6,6 +6,7 @@ int command_check(int argc, char **argv);
 int command_compare(int argc, char **argv);
 int command_compile(int argc, char **argv);
 int command_convert(int argc, char **argv);
+int command_join(int argc, char **argv);
 int command_plot(int argc, char **argv);
 int command_render(int argc, char **argv);
 

@@ -59,7 +59,8 @@ static const struct usage USAGE = {
             "are sound files, scores or grain lists, and one may be -. A score is rendered in "
             "memory, in the encoding of the sound file; against a list, its grains are drawn.\v"
             "Example:\n  granum compare cloud.json golden/cloud.wav --tolerance -90dB",
-    .groups = {&OPTIONS, &REPORT_OPTIONS, &SCORE_OPTIONS, &SOUND_OPTIONS}};
+    .groups = {&OPTIONS, &REPORT_OPTIONS, &SCORE_OPTIONS, &SOUND_OPTIONS, &NORMALIZE_OPTIONS,
+               &CUT_OPTIONS}};
 
 enum kind { KIND_SOUND, KIND_SCORE, KIND_LIST };
 
@@ -105,12 +106,18 @@ static enum kind kind_of(const char **path, struct input *input, struct arena *a
     return kind_of_bytes(bytes, input_read(input, 0, bytes, sizeof bytes - 1));
 }
 
+static bool cuts_sound(const struct cut *cut)
+{
+    return cut->only_count > 0 || cut->loops || cut->from_seconds > 0 || cut->to_seconds > 0 ||
+           cut->target.kind != TARGET_NONE;
+}
+
 static bool overrides_score(const struct options *options)
 {
     const struct score_request *request = &options->request;
     return request->has_seed || request->setting_count > 0 || request->rate_hz != 0 ||
            request->layout != NULL || options->grains != NULL || options->has_quality ||
-           options->has_encoding;
+           options->has_encoding || cuts_sound(&options->cut);
 }
 
 /* Why these cannot be compared as asked, or NULL. */
@@ -125,8 +132,8 @@ static const char *objection(const struct options *options, const enum kind kind
         return "a grain list cannot be compared with a sound; give its score, and the list with "
                "--grains";
     }
-    if (lists && (request->diff != NULL || request->tolerance > 0)) {
-        return "grains are compared exactly; leave out --tolerance and --diff";
+    if (lists && (request->diff != NULL || request->tolerance > 0 || cuts_sound(&options->cut))) {
+        return "grains are compared exactly, and all of them; leave out the options for sounds";
     }
     if (kind[0] != KIND_SCORE && kind[1] != KIND_SCORE && overrides_score(options)) {
         return "neither A nor B is a score; leave out the options that apply to one";

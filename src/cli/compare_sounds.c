@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "cli/score_reader.h"
 #include "numeric/level.h"
 #include "numeric/portable.h"
 #include "sound/reader.h"
@@ -18,7 +19,9 @@ enum { BLOCK_FRAMES = 4096 };
 struct side {
     const char *path;
     struct sound_format format;
+    bool is_score;
     struct sound_reader reader;
+    struct score_reader score;
     double *block;
 };
 
@@ -39,15 +42,35 @@ static bool open_file(struct side *side, struct diagnostics *diagnostics)
         !sound_reader_measure(reader, INT64_MAX)) {
         return false;
     }
-    side->format = (struct sound_format){
-        .rate_hz = reader->rate_hz, .channels = reader->channels, .frames = reader->stated_frames};
+    const int bits = reader->integer_bits;
+    side->format = (struct sound_format){.encoding = bits == 0    ? ENCODING_FLOAT
+                                                     : bits <= 16 ? ENCODING_PCM16
+                                                     : bits == 24 ? ENCODING_PCM24
+                                                                  : ENCODING_PCM32,
+                                         .rate_hz = reader->rate_hz,
+                                         .channels = reader->channels,
+                                         .frames = reader->stated_frames};
     return true;
+}
+
+/* Against a file, a score is rounded as the file is. */
+static void open_score(struct side *side, const struct side *other, const struct options *options,
+                       struct diagnostics *diagnostics)
+{
+    struct options rendering = *options;
+    if (!options->has_encoding) {
+        rendering.encoding = other->is_score ? ENCODING_FLOAT : other->format.encoding;
+    }
+    (void)score_reader_open(&side->score, side->path, &rendering, diagnostics);
+    side->format = side->score.mix.format;
 }
 
 static bool read_block(struct side *side, size_t *count)
 {
     const size_t channels = side->format.channels;
-    if (!sound_reader_read_precisely(&side->reader, side->block, BLOCK_FRAMES, count)) {
+    if (side->is_score
+            ? !score_reader_read(&side->score, side->block, BLOCK_FRAMES, count)
+            : !sound_reader_read_precisely(&side->reader, side->block, BLOCK_FRAMES, count)) {
         return false;
     }
     memset(side->block + *count * channels, 0,
@@ -103,9 +126,14 @@ static bool open_residual(struct sound_writer *writer, const char *path, const s
 {
     struct sound_format format = side[side[1].format.frames > side[0].format.frames].format;
     format.encoding = ENCODING_FLOAT;
-    return output_spares(path, side[0].path, diagnostics) &&
-           output_spares(path, side[1].path, diagnostics) &&
-           sound_writer_open(writer, path, &format, diagnostics);
+    format.loops = false;
+    for (size_t i = 0; i < 2; i++) {
+        if (side[i].is_score ? !piece_may_write(&side[i].score.piece, path, diagnostics)
+                             : !output_spares(path, side[i].path, diagnostics)) {
+            return false;
+        }
+    }
+    return sound_writer_open(writer, path, &format, diagnostics);
 }
 
 static void say_shapes(const struct options *options, const struct side side[2])
@@ -194,16 +222,24 @@ static bool compare_sides(const struct options *options, const struct sound_comp
 bool compare_sounds(const struct options *options, const struct sound_comparison *request,
                     const bool is_score[2], cJSON *report, struct diagnostics *diagnostics)
 {
-    struct side side[2] = {{.path = options->operands[0]}, {.path = options->operands[1]}};
+    struct side side[2] = {0};
     for (size_t i = 0; i < 2; i++) {
-        (void)(is_score[i] ? diagnose_error(diagnostics, NOWHERE,
-                                            "'%s' is a score; render it first", side[i].path)
-                           : open_file(&side[i], diagnostics));
+        side[i].path = options->operands[i];
+        side[i].is_score = is_score[i];
+        if (!is_score[i]) {
+            (void)open_file(&side[i], diagnostics);
+        }
+    }
+    for (size_t i = 0; i < 2; i++) {
+        if (is_score[i]) {
+            open_score(&side[i], &side[!i], options, diagnostics);
+        }
     }
     const bool match = messages_allow(options, diagnostics) &&
                        compare_sides(options, request, side, report, diagnostics);
     for (size_t i = 0; i < 2; i++) {
         sound_reader_close(&side[i].reader);
+        score_reader_close(&side[i].score);
         free(side[i].block);
     }
     return match;

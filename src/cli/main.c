@@ -23,6 +23,7 @@ static const struct {
     {"plot", command_plot, "Draw a score as PNG, SVG or PDF"},
     {"compare", command_compare, "Compare two sound files, scores or grain lists"},
     {"convert", command_convert, "Write a GSC4 score as a JSON score"},
+    {"join", command_join, "Join rendered parts into one file"},
 };
 
 void memory_exhausted(void)

@@ -162,7 +162,7 @@ static enum vector_level vector_cap(const struct argp_state *state)
                : VECTOR_AVX512;
 }
 
-static error_t parse_sound_option(int key, char *argument, struct argp_state *state)
+static error_t parse_encoding(int key, char *argument, struct argp_state *state)
 {
     struct options *options = state->input;
     switch (key) {
@@ -173,6 +173,24 @@ static error_t parse_sound_option(int key, char *argument, struct argp_state *st
         options->encoding =
             (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);
         options->has_encoding = true;
+        return 0;
+    default:
+        return ARGP_ERR_UNKNOWN;
+    }
+}
+
+const struct argp ENCODING_OPTIONS = {
+    .options = (const struct argp_option[]){{"encoding", KEY_ENCODING, "NAME", 0,
+                                             "pcm16, pcm24 (default), pcm32 or float", 0},
+                                            {0}},
+    .parser = parse_encoding};
+
+static error_t parse_sound_option(int key, char *argument, struct argp_state *state)
+{
+    struct options *options = state->input;
+    switch (key) {
+    case ARGP_KEY_INIT:
+        state->child_inputs[0] = options;
         return 0;
     case KEY_QUALITY:
         options->quality = option_word(state, "--quality", argument, QUALITY_NAMES);
@@ -190,12 +208,12 @@ const struct argp SOUND_OPTIONS = {
     .options =
         (const struct argp_option[]){
             {0, 0, 0, 0, "The sound:", 0},
-            {"encoding", KEY_ENCODING, "NAME", 0, "pcm16, pcm24 (default), pcm32 or float", 0},
             {"quality", KEY_QUALITY, "NAME", 0, "linear, cubic or sinc (default; GSC4: linear)", 0},
             {"threads", KEY_THREADS, "N", 0, "Default: the CPUs that this process may use", 0},
             {0},
         },
-    .parser = parse_sound_option};
+    .parser = parse_sound_option,
+    .children = (const struct argp_child[]){{.argp = &ENCODING_OPTIONS}, {0}}};
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): argp fixes the type. */
 static error_t parse_flag(int key, char *argument, struct argp_state *state)
@@ -339,6 +357,7 @@ void options_parse(struct options *options, const struct usage *usage, int argc,
                                 .request = {.settings = memory_new((size_t)argc, sizeof(char *)),
                                             .load_samples = sound_load},
                                 .encoding = ENCODING_PCM24,
+                                .cut.only = memory_new((size_t)argc, sizeof(char *)),
                                 .threads = usable_cpus(),
                                 .own = own};
     struct argp_child children[MOST_GROUPS + 2] = {0};
@@ -367,5 +386,6 @@ void options_parse(struct options *options, const struct usage *usage, int argc,
 void options_free(struct options *options)
 {
     free(options->operands);
+    free(options->cut.only);
     free(options->request.settings);
 }

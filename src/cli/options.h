@@ -4,6 +4,7 @@
 
 #include <argp.h>
 
+#include "cli/cut.h"
 #include "dsp/kernels.h"
 #include "numeric/encoding.h"
 #include "syntax/request.h"
@@ -21,8 +22,9 @@ struct options {
     const char *grains;
     enum encoding encoding;
     bool has_encoding;
+    struct cut cut;
     size_t threads;
-    const struct kernels *kernels; /* For commands with SOUND_OPTIONS. */
+    const struct kernels *kernels; /* For commands with ENCODING_OPTIONS. */
     bool strict;
     bool quiet;
     bool json;
@@ -30,9 +32,10 @@ struct options {
 };
 
 /* Each group's parser finds the struct options in state->input. */
-extern const struct argp SCORE_OPTIONS;  /* What overrides a score. */
-extern const struct argp SOUND_OPTIONS;  /* How it is rendered. */
-extern const struct argp REPORT_OPTIONS; /* --json */
+extern const struct argp SCORE_OPTIONS;    /* What overrides a score. */
+extern const struct argp SOUND_OPTIONS;    /* How it is rendered. */
+extern const struct argp ENCODING_OPTIONS; /* --encoding alone, which SOUND_OPTIONS includes. */
+extern const struct argp REPORT_OPTIONS;   /* --json */
 
 enum { MOST_GROUPS = 6 };
 

@@ -3,7 +3,7 @@
 #define GRANUM_CLI_PERFORM_H
 
 #include "cli/piece.h"
-#include "render/encoder.h"
+#include "render/render.h"
 
 struct performance {
     const struct piece *piece;
@@ -26,9 +26,7 @@ struct performance {
  * Several performances of one piece may run at once. */
 bool perform(struct performance *performance, struct diagnostics *diagnostics);
 
-/* Says what an encoder found: an error for a sound that overflowed, and a warning for one that
- * passes full scale or is silent. */
-void perform_judge_level(const struct encoder *encoder, int rate_hz,
-                         struct diagnostics *diagnostics);
+/* What it asks of the renderer, less the controls of the gain and the lines. */
+struct render_request perform_request(const struct performance *performance);
 
 #endif

@@ -2,85 +2,54 @@
 #include <stdlib.h>
 
 #include "cli/commands.h"
-#include "cli/messages.h"
-#include "cli/perform.h"
-#include "sound/writer.h"
+#include "cli/depfile.h"
+#include "cli/recorder.h"
 
 static const struct usage USAGE = {
     .operands = "SCORE",
     .fewest_operands = 1,
     .most_operands = 1,
     .help = "Render a score to a sound file. SCORE may be -.\v"
-            "Example:\n  granum render cloud.json --seed 3 --layout quad -o take3.flac",
+            "Examples:\n  granum render cloud.json --seed 3 --layout quad -o take3.flac\n"
+            "  granum render cloud.json --seeds 1..9 --normalize -1dB -o 'take-{seed}.wav'",
     .output = "WAV, AIFF, FLAC, CAF, W64, RF64 or AU, by its extension; - streams WAV. Default: "
               "the score's name with .wav",
-    .groups = {&SCORE_OPTIONS, &SOUND_OPTIONS}};
+    .groups = {&SCORE_OPTIONS, &SOUND_OPTIONS, &NORMALIZE_OPTIONS, &CUT_OPTIONS, &BATCH_OPTIONS,
+               &REPORT_OPTIONS}};
 
-struct session {
-    struct sound_writer writer;
-    struct progress progress;
-    size_t frames;
-};
-
-static bool write_frames(void *context, const unsigned char *encoded, size_t frames)
+/* The depfile is written first, so that no file is made that it fails to describe. */
+static void record(const struct batch *batch, cJSON *files, struct diagnostics *diagnostics)
 {
-    struct session *recording = context;
-    recording->frames += frames;
-    progress_show(&recording->progress,
-                  (double)recording->frames / (double)recording->writer.format.frames);
-    return sound_writer_write(&recording->writer, encoded, frames);
-}
-
-static void record(const struct piece *piece, const struct options *options, const char *path,
-                   struct diagnostics *diagnostics)
-{
-    const struct score *score = &piece->score;
-    struct sound_format format;
-    struct session recording = {0};
-    if (piece_may_write(piece, path, diagnostics) &&
-        piece_format(piece, score->seed, options->encoding, &format, diagnostics) &&
-        sound_writer_open(&recording.writer, path, &format, diagnostics)) {
-        struct encoder encoder = {.kernels = options->kernels,
-                                  .encoding = format.encoding,
-                                  .gain = 1,
-                                  .dither = score->dither,
-                                  .seed = score->seed,
-                                  .write = write_frames,
-                                  .context = &recording};
-        struct performance performance = {.piece = piece,
-                                          .seed = score->seed,
-                                          .whole_frames = format.frames,
-                                          .end_frame = format.frames,
-                                          .kernels = options->kernels,
-                                          .threads = options->threads,
-                                          .sink = encoder_sink(&encoder)};
-        progress_start(&recording.progress, options, "rendering");
-        const bool done = perform(&performance, diagnostics);
-        progress_end(&recording.progress);
-        if (done || diagnostics->errors == 0) {
-            perform_judge_level(&encoder, score->rate_hz, diagnostics);
-        }
-        if (done && messages_allow(options, diagnostics) &&
-            sound_writer_finish(&recording.writer)) {
-            (void)output_commit(&recording.writer.output);
-        }
+    struct output depfile = {0};
+    if (batch->depfile == NULL ||
+        (output_open(&depfile, batch->depfile, diagnostics) &&
+         depfile_write(&depfile, batch->paths, batch->seed_count * batch->files_per_seed,
+                       batch->piece))) {
+        recorder_run(batch, files, diagnostics);
     }
-    sound_writer_close(&recording.writer);
+    if (batch->depfile != NULL && messages_allow(batch->options, diagnostics)) {
+        (void)output_commit(&depfile);
+    }
+    output_discard(&depfile);
 }
 
 int command_render(int argc, char **argv)
 {
     struct options options;
-    options_parse(&options, &USAGE, argc, argv, NULL);
+    struct batch batch = {0};
+    options_parse(&options, &USAGE, argc, argv, &batch);
     struct diagnostics diagnostics = {0};
     struct piece piece;
+    cJSON *report = cJSON_CreateObject();
+    report_text(report, "score", options.operands[0]);
+    cJSON *files = cJSON_AddArrayToObject(report, "files");
     if (piece_load(&piece, options.operands[0], &options, &diagnostics) &&
+        batch_plan(&batch, &options, &piece, &diagnostics) &&
         messages_allow(&options, &diagnostics)) {
-        char *usual = piece_default_output(&piece, ".wav");
-        record(&piece, &options, options.output != NULL ? options.output : usual, &diagnostics);
-        free(usual);
+        record(&batch, files, &diagnostics);
     }
-    const bool done = messages_print(&options, &diagnostics);
+    const bool done = report_finish(&options, report, &diagnostics);
+    batch_free(&batch);
     piece_free(&piece);
     options_free(&options);
     return done ? EXIT_SUCCESS : EXIT_TROUBLE;

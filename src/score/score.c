@@ -30,7 +30,7 @@ struct cloud *score_add_cloud(struct score *score, const char *name, struct loca
     score->clouds = arena_grow(&score->arena, score->clouds, &score->cloud_capacity,
                                score->cloud_count + 1, sizeof *score->clouds);
     struct cloud *cloud = &score->clouds[score->cloud_count++];
-    *cloud = (struct cloud){.name = name, .where = where};
+    *cloud = (struct cloud){.name = name, .family = name, .where = where};
     return cloud;
 }
 

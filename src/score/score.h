@@ -25,7 +25,8 @@ struct index_range {
 };
 
 struct cloud {
-    const char *name; /* Its position, counted from 1, if the score gives none. */
+    const char *name;   /* Its position, counted from 1, if the score gives none. */
+    const char *family; /* The name, less the "#K" of a launch. A family's clouds are in a row. */
     struct location where;
     double start_seconds;
     double length_seconds;

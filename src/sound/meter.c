@@ -85,12 +85,15 @@ static void finish_step(struct meter *meter)
     }
 }
 
-void meter_add(struct meter *meter, const float *const *channel, size_t frames)
+void meter_add(struct meter *meter, const float *sound, size_t stride, size_t frames)
 {
     float peak = meter->peak;
     for (size_t c = 0; c < meter->format.channels; c++) {
         for (size_t i = 0; i < frames; i++) {
-            peak = fabsf(channel[c][i]) > peak ? fabsf(channel[c][i]) : peak;
+            const float size = fabsf(sound[c * stride + i]);
+            if (!(size <= peak)) {
+                peak = isnan(size) ? INFINITY : size;
+            }
         }
     }
     meter->peak = peak;
@@ -102,7 +105,7 @@ void meter_add(struct meter *meter, const float *const *channel, size_t frames)
             float *out = meter->groups[g].step + meter->filled * channels;
             for (size_t c = 0; c < channels; c++) {
                 for (size_t i = 0; i < run; i++) {
-                    out[i * channels + c] = channel[g * GROUP_CHANNELS + c][done + i];
+                    out[i * channels + c] = sound[(g * GROUP_CHANNELS + c) * stride + done + i];
                 }
             }
         }
@@ -139,8 +142,8 @@ double meter_loudness(const struct meter *meter)
     return gated_loudness(meter, ABSOLUTE_GATE_LUFS);
 }
 
-bool meter_gain(const struct meter *meter, struct target target, const char *name, double *gain,
-                struct diagnostics *diagnostics)
+bool meter_gain(const struct meter *meter, struct level_target target, const char *name,
+                float *gain, struct diagnostics *diagnostics)
 {
     static const float faintest = 1e-20F; /* The gain must fit a float too. */
     if (meter->peak < faintest) {
@@ -150,7 +153,10 @@ bool meter_gain(const struct meter *meter, struct target target, const char *nam
                               name);
     }
     if (target.kind == TARGET_PEAK) {
-        *gain = level_ratio(target.decibels) / meter->peak;
+        const double ceiling = level_ratio(target.decibels);
+        for (*gain = (float)(ceiling / meter->peak); *gain * meter->peak > ceiling;) {
+            *gain = nextafterf(*gain, 0);
+        }
         return true;
     }
     double lufs = gated_loudness(meter, -HUGE_VAL);
@@ -164,7 +170,7 @@ bool meter_gain(const struct meter *meter, struct target target, const char *nam
     for (int pass = 0; pass < 8; pass++) {
         lufs = gated_loudness(meter, ABSOLUTE_GATE_LUFS - (target.decibels - lufs));
     }
-    *gain = level_ratio(target.decibels - lufs);
+    *gain = (float)level_ratio(target.decibels - lufs);
     return true;
 }
 

@@ -8,7 +8,7 @@
 
 enum target_kind { TARGET_NONE, TARGET_PEAK, TARGET_LOUDNESS };
 
-struct target {
+struct level_target {
     enum target_kind kind;
     double decibels; /* Of the highest sample, or in LUFS. */
 };
@@ -29,15 +29,16 @@ struct meter {
 /* In an ambisonic field, loudness is that of the first channel, which hears all round. */
 void meter_init(struct meter *meter, const struct sound_format *format, bool loudness);
 
-/* Adds finite frames, one array for each channel. How they are split makes no difference. */
-void meter_add(struct meter *meter, const float *const *channel, size_t frames);
+/* Adds frames, whose channels are `stride` floats apart. How they are split makes no
+ * difference. After a sample that is not finite, the peak is infinite. */
+void meter_add(struct meter *meter, const float *sound, size_t stride, size_t frames);
 
 /* In LUFS, to a hundredth. It is minus infinity under -70 LUFS, 0.4 s or 8000 Hz. */
 double meter_loudness(const struct meter *meter);
 
 /* Fails if the sound has no such level to change. `name` is the file that messages speak of. */
-bool meter_gain(const struct meter *meter, struct target target, const char *name, double *gain,
-                struct diagnostics *diagnostics);
+bool meter_gain(const struct meter *meter, struct level_target target, const char *name,
+                float *gain, struct diagnostics *diagnostics);
 
 /* Safe on a zeroed meter. */
 void meter_free(struct meter *meter);

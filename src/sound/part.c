@@ -210,7 +210,7 @@ bool part_reader_open(struct part_reader *reader, const char *path, struct diagn
            refuse_damaged(input);
 }
 
-bool part_reader_read(struct part_reader *reader, float *const *channel, size_t frames)
+bool part_reader_read(struct part_reader *reader, float *sound, size_t stride, size_t frames)
 {
     unsigned char bytes[1 << 16];
     const size_t channels = reader->part.whole.channels;
@@ -223,9 +223,9 @@ bool part_reader_read(struct part_reader *reader, float *const *channel, size_t 
         reader->checksum = digest_bytes(reader->checksum, bytes, run * frame_bytes);
         for (size_t c = 0; c < channels; c++) {
             for (size_t i = 0; i < run; i++) {
-                channel[c][done + i] =
+                sound[c * stride + done + i] =
                     encoding_get_float(bytes + i * frame_bytes + c * sizeof(float));
-                finite &= isfinite(channel[c][done + i]) != 0;
+                finite &= isfinite(sound[c * stride + done + i]) != 0;
             }
         }
     }

@@ -16,7 +16,7 @@ struct part {
     uint64_t seed;
     uint64_t fingerprint; /* Of everything else that decides the samples. */
     bool dither;
-    struct target target;
+    struct level_target target;
 };
 
 /* Where the part starts and ends in the whole. */
@@ -51,7 +51,8 @@ struct part_reader {
 bool part_reader_open(struct part_reader *reader, const char *path,
                       struct diagnostics *diagnostics);
 
-/* Reads the next finite frames, up to `frames_left`. It checks the checksum with the last. */
-bool part_reader_read(struct part_reader *reader, float *const *channel, size_t frames);
+/* Reads the next finite frames, up to `frames_left`, into channels `stride` floats apart. It checks
+ * the checksum with the last. */
+bool part_reader_read(struct part_reader *reader, float *sound, size_t stride, size_t frames);
 
 #endif
