@@ -12,7 +12,7 @@ granum_LDADD = libgranum.a $(PACKAGE_LIBS)
 noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
 EXTRA_DIST = quickstart .ci/install
-dist_doc_DATA = doc/score-format.md
+dist_doc_DATA = doc/evolution.md doc/score-format.md
 
 schemasdir = $(pkgdatadir)/schemas
 dist_schemas_DATA = schemas/score.schema.json

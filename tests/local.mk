@@ -17,11 +17,14 @@ check_PROGRAMS = \
 	tests/command_test \
 	tests/compare_test \
 	tests/edges_test \
+	tests/evolution_test \
+	tests/gesture_test \
 	tests/kernels_test \
 	tests/limits_test \
 	tests/list_test \
 	tests/meter_test \
 	tests/numeric_test \
+	tests/osc_test \
 	tests/recording_test \
 	tests/schema_test \
 	tests/sound_test \
