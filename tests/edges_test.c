@@ -104,8 +104,35 @@ START_TEST(no_band_is_better_than_a_wrong_one)
 }
 END_TEST
 
+static bool check_voice_grain(void *context, const struct grain *grain)
+{
+    struct sample *sample = context;
+    struct span edges;
+    edges_find(&sample->finder, grain->cloud, PARAMETER_FREQUENCY,
+               &(struct trace){grain->onset_seconds, 0.01, 1, &edges});
+    span_include(&sample->seen,
+                 (grain->value[PARAMETER_FREQUENCY] - edges.low) / (edges.high - edges.low));
+    return span_exists(edges);
+}
+
+START_TEST(gsc4_grains_fill_their_band)
+{
+    struct sample sample = {.seen = SPAN_EMPTY};
+    ck_assert(piece_load(&sample.piece, project_file("tests/data/voices.sco"), &(struct options){0},
+                         &sample.diagnostics));
+    edge_finder_init(&sample.finder, &sample.piece.score, 0);
+    struct grain_stream grains = piece_grains(&sample.piece, 0, 0, &sample.diagnostics);
+    ck_assert(grain_stream_each(&grains, check_voice_grain, &sample));
+    ck_assert_double_eq_tol(sample.seen.low, 0, 0.05);
+    ck_assert_double_eq_tol(sample.seen.high, 1, 0.05);
+    grain_stream_close(&grains);
+    unload(&sample);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, gsc4_grains_fill_their_band);
     ADD_FOR_EACH(tests, a_band_holds_its_grains, BANDS);
     tcase_add_test(tests, a_wave_too_fast_to_follow_is_a_band);
     ADD_FOR_EACH(tests, no_band_is_better_than_a_wrong_one, BANDLESS);

@@ -33,6 +33,7 @@ check_PROGRAMS = \
 	tests/timing_test \
 	tests/values_test
 
+EXTRA_DIST += tests/data/voices.sco
 if HAVE_CAIRO
 check_PROGRAMS += tests/plot_test
 tests_plot_test_LDADD = $(LDADD) $(CAIRO_LIBS)

@@ -8,7 +8,7 @@
 #include "support/harness.h"
 
 /* In pixels: the first panel starts below the key, and the drawer's field ends left of its own. */
-enum { BELOW_KEY = 116, FIELD_RIGHT = 1324, MIDDLE = 852 };
+enum { BELOW_KEY = 116, FIELD_RIGHT = 1324, PLANE_RIGHT = 964, MIDDLE = 852 };
 enum { RED, GREEN, BLUE };
 
 struct picture {
@@ -143,10 +143,20 @@ START_TEST(each_parameter_that_varies_has_a_panel)
 }
 END_TEST
 
+START_TEST(a_gsc4_score_has_its_masks)
+{
+    const char *score = project_file("tests/data/voices.sco");
+    shell_ok(
+        "granum plot '%s' -o a.svg && granum plot '%s' -o b.svg $(printf -- '--panel %%s ' %s)",
+        score, score, "frequency gap pan density");
+    ck_assert(same_bytes("a.svg", "b.svg"));
+}
+END_TEST
+
 START_TEST(a_cloud_keeps_its_colour_when_it_is_picked)
 {
     write_json("a.json", "{'clouds': [{'length': 1, 'rate': 9}, {'length': 1, 'rate': 9}]}");
-    const struct picture picture = plot("--cloud 2");
+    const struct picture picture = plot("--only 2");
     ck_assert(span_exists(find_blot(picture, RED, 0, picture.width).x));
     ck_assert(!span_exists(find_blot(picture, BLUE, 0, picture.width).x));
 }
@@ -179,6 +189,30 @@ START_TEST(the_drawer_follows_the_dissertation)
     ck_assert(red.x.high < blue.x.low && red.y.low > blue.y.high);
     ck_assert_double_eq_tol(middle(green.x), (middle(red.x) + middle(blue.x)) / 2, 1.5);
     ck_assert_double_eq_tol(middle(green.y), (middle(red.y) + middle(blue.y)) / 2, 1.5);
+}
+END_TEST
+
+/* With no mutation the red cloud never leaves its first target, so the second is drawn for itself.
+ * The blue cloud is one octave high, and gives the scale. */
+START_TEST(the_gabor_plane_shows_each_target)
+{
+    enum { LABEL_PIXELS = 24 };
+    write_json(
+        "a.json",
+        "{'clouds': [{'name': 'blue', 'length': 2, 'density': 0, 'duration': {'min': 0.06, 'max': "
+        "0.08},"
+        " 'frequency': {'min': 800, 'max': 1600}}, {'name': 'red', 'length': 2, 'density': 0,"
+        " 'evolve': {'begin': 'target', 'mutation': 0, 'targets': ["
+        "[0, {'frequency': {'min': 100, 'max': 200}, 'duration': {'min': 0.01, 'max': 0.02}}],"
+        "['1s', {'frequency': {'min': 3200, 'max': 6400}}]]}}]}");
+    for (int both = 0; both < 2; both++) {
+        const struct picture picture = plot(both ? "--style gabor" : "--style gabor --to 0.9");
+        const struct span red = find_blot(picture, RED, 0, PLANE_RIGHT).y;
+        const struct span blue = find_blot(picture, BLUE, 0, PLANE_RIGHT).y;
+        const double octave = (red.high - blue.high) / 3;
+        ck_assert_double_eq_tol(extent(blue), octave, 4);
+        ck_assert_double_eq_tol(extent(red) - LABEL_PIXELS, (both ? 6 : 1) * octave, 4);
+    }
 }
 END_TEST
 
@@ -292,9 +326,9 @@ static const struct {
     {"a.json --style drawr", "did you mean \"drawer\"?"},
     {"a.json --panel frequncy", "did you mean \"frequency\"?"},
     {"a.json --style gabor --panel pan", "leave out --panel"},
-    {"a.json --cloud rian", "did you mean \"rain\"?"},
-    {"a.json --from soon", "write a time"},
-    {"a.json --from 2 --to 1", "--to is not after --from"},
+    {"a.json --only rian", "did you mean \"rain\"?"},
+    {"a.json --from soon", "write seconds"},
+    {"a.json --from 2 --to 1", "--to must be later"},
     {"a.json --from 5", "the last cloud ends at 1 s"},
     {"a.json --format svg -o a.json", "would replace the input"},
     {"a.json --format pdf -o /dev/full", "No space left"},
@@ -329,11 +363,13 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_gsc4_score_has_its_masks);
     ADD_FOR_EACH(tests, grains_lie_where_their_values_say, RATES);
     tcase_add_test(tests, a_band_follows_its_mask);
     ADD_FOR_EACH(tests, each_parameter_that_varies_has_a_panel, VARYING);
     tcase_add_test(tests, a_cloud_keeps_its_colour_when_it_is_picked);
     tcase_add_test(tests, the_drawer_follows_the_dissertation);
+    tcase_add_test(tests, the_gabor_plane_shows_each_target);
     tcase_add_test(tests, a_million_grains_show_their_distribution_in_fixed_memory);
     ADD_FOR_EACH(tests, a_million_grains_fit_in_five_megabytes, NOISY);
     tcase_add_test(tests, ten_thousand_clouds_run_through_the_colours);

@@ -80,14 +80,17 @@ static error_t parse_cut(int key, char *argument, struct argp_state *state)
     return 0;
 }
 
-const struct argp CUT_OPTIONS = {
-    .options =
-        (const struct argp_option[]){
-            {0, 0, 0, 0, "What is heard:", 0},
-            {"only", KEY_ONLY, "CLOUD", 0, "Leave the other clouds out; may be repeated", 0},
-            {"loop", KEY_LOOP, 0, 0, "Wrap the last grains round to the start", 0},
-            {"from", KEY_FROM, "SECONDS", 0, "Start here", 0},
-            {"to", KEY_TO, "SECONDS", 0, "End here", 0},
-            {0},
-        },
-    .parser = parse_cut};
+enum { ROWS_FOR_SOUND_ALONE = 2 };
+
+static const struct argp_option CUT_ROWS[] = {
+    {0, 0, 0, 0, "What is heard:", 0},
+    {"loop", KEY_LOOP, 0, 0, "Wrap the last grains round to the start", 0},
+    {"only", KEY_ONLY, "CLOUD", 0, "Leave the other clouds out; may be repeated", 0},
+    {"from", KEY_FROM, "SECONDS", 0, "Start here", 0},
+    {"to", KEY_TO, "SECONDS", 0, "End here", 0},
+    {0},
+};
+
+const struct argp CUT_OPTIONS = {.options = CUT_ROWS, .parser = parse_cut};
+const struct argp EXCERPT_OPTIONS = {.options = CUT_ROWS + ROWS_FOR_SOUND_ALONE,
+                                     .parser = parse_cut};

@@ -19,5 +19,6 @@ struct cut {
 /* Groups for a struct usage. They fill the `cut` of the struct options. */
 extern const struct argp NORMALIZE_OPTIONS;
 extern const struct argp CUT_OPTIONS;
+extern const struct argp EXCERPT_OPTIONS; /* The same, less --loop. */
 
 #endif

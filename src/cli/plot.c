@@ -5,18 +5,18 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "base/decimal.h"
-#include "base/limits.h"
 #include "base/memory.h"
 #include "base/path.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
+#include "cli/mix.h"
 #include "cli/piece.h"
 #include "config.h"
 #include "plot/plot.h"
 #include "schedule/edges.h"
+#include "schedule/evolution.h"
 
-enum { KEY_STYLE = 512, KEY_FORMAT, KEY_FROM, KEY_TO, KEY_PANEL, KEY_CLOUD };
+enum { KEY_STYLE = 512, KEY_FORMAT, KEY_PANEL };
 
 static const char *const STYLES[] = {
     [PLOT_MASKS] = "masks", [PLOT_DRAWER] = "drawer", [PLOT_GABOR] = "gabor", NULL};
@@ -26,27 +26,10 @@ static const char *const FORMATS[] = {
 struct job {
     struct plot plot;
     bool has_format;
-    const char **clouds; /* Those named by --cloud. */
-    size_t cloud_count;
     struct piece piece;
     struct edge_finder edges;
     struct diagnostics diagnostics;
 };
-
-static double option_seconds(const struct argp_state *state, const char *option,
-                             const char *argument)
-{
-    double seconds = 0;
-    const size_t length = decimal_parse(argument, &seconds);
-    const bool milliseconds = strcmp(argument + length, "ms") == 0;
-    const bool plain = argument[length] == '\0' || strcmp(argument + length, "s") == 0;
-    seconds /= milliseconds ? 1000 : 1;
-    if (length == 0 || !(plain || milliseconds) || seconds < 0 || seconds > LIMIT_PIECE_SECONDS) {
-        usage_error(state, "%s cannot be \"%s\"; write a time from 0 to %d s, as in 2.5 or 40ms",
-                    option, argument, LIMIT_PIECE_SECONDS);
-    }
-    return seconds;
-}
 
 static parameter_set option_panel(const struct argp_state *state, const char *argument)
 {
@@ -84,9 +67,6 @@ static void settle_format(const struct argp_state *state, const char *path, stru
 static void check_options(const struct argp_state *state, const struct options *options)
 {
     struct job *job = options->own;
-    if (job->plot.seconds.high <= job->plot.seconds.low) {
-        usage_error(state, "--to is not after --from; give a later time");
-    }
     if (job->plot.panels != 0 && job->plot.style != PLOT_MASKS) {
         usage_error(state, "--style %s has no panels to pick; leave out --panel",
                     STYLES[job->plot.style]);
@@ -101,28 +81,24 @@ static void check_options(const struct argp_state *state, const struct options *
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
     const struct options *options = state->input;
-    if (key == ARGP_KEY_SUCCESS) {
-        check_options(state, options);
-    }
-    if (key < KEY_STYLE || key > KEY_CLOUD) {
-        return ARGP_ERR_UNKNOWN;
-    }
     struct job *job = options->own;
-    if (key == KEY_STYLE) {
+    switch (key) {
+    case KEY_STYLE:
         job->plot.style = (enum plot_style)option_word(state, "--style", argument, STYLES);
-    } else if (key == KEY_FORMAT) {
+        return 0;
+    case KEY_FORMAT:
         job->plot.format = (enum plot_format)option_word(state, "--format", argument, FORMATS);
         job->has_format = true;
-    } else if (key == KEY_FROM) {
-        job->plot.seconds.low = option_seconds(state, "--from", argument);
-    } else if (key == KEY_TO) {
-        job->plot.seconds.high = option_seconds(state, "--to", argument);
-    } else if (key == KEY_PANEL) {
+        return 0;
+    case KEY_PANEL:
         job->plot.panels |= option_panel(state, argument);
-    } else {
-        job->clouds[job->cloud_count++] = argument;
+        return 0;
+    case ARGP_KEY_SUCCESS:
+        check_options(state, options);
+        return 0;
+    default:
+        return ARGP_ERR_UNKNOWN;
     }
-    return 0;
 }
 
 static const struct argp PICTURE_OPTIONS = {
@@ -132,10 +108,7 @@ static const struct argp PICTURE_OPTIONS = {
             {"style", KEY_STYLE, "NAME", 0, "masks (default), drawer or gabor", 0},
             {"format", KEY_FORMAT, "NAME", 0, "png (default), svg or pdf, where -o does not say",
              0},
-            {"from", KEY_FROM, "TIME", 0, "Start at this time", 0},
-            {"to", KEY_TO, "TIME", 0, "End at this time", 0},
             {"panel", KEY_PANEL, "PARAMETER", 0, "Draw only this panel; may be repeated", 0},
-            {"cloud", KEY_CLOUD, "NAME", 0, "Draw only this cloud; may be repeated", 0},
             {0},
         },
     .parser = parse_option};
@@ -147,7 +120,7 @@ static const struct usage USAGE = {
     .help = "Draw a score's masks and grains as PNG, SVG or PDF. SCORE may be -.\v"
             "Example:\n  granum plot cloud.json --style drawer -o cloud.pdf",
     .output = "Write here; the default is the score's name with .png",
-    .groups = {&PICTURE_OPTIONS, &SCORE_OPTIONS}};
+    .groups = {&PICTURE_OPTIONS, &EXCERPT_OPTIONS, &SCORE_OPTIONS}};
 
 static struct grain_stream open_grains(void *context)
 {
@@ -162,25 +135,37 @@ static void find_edges(void *context, size_t cloud, enum parameter_id id, const 
     edges_find(&job->edges, cloud, id, trace);
 }
 
-static void pick_clouds(struct job *job, bool *shown)
+struct relay {
+    const struct cloud *cloud;
+    wish_visitor *visit;
+    void *visitor;
+};
+
+static void relay_generation(void *context, const struct generation *generation)
 {
+    const struct relay *relay = context;
+    const struct evolution *evolution = relay->cloud->evolution;
+    struct wish wish = {.seconds = relay->cloud->start_seconds + generation->seconds,
+                        .target = (size_t)(generation->target - evolution->targets),
+                        .preset = generation->target->preset};
+    for (size_t id = 0; id < PARAMETER_COUNT; id++) {
+        wish.edges[id] = SPAN_UNKNOWN;
+    }
+    for (size_t i = 0; i < evolution->axis_count; i++) {
+        wish.edges[evolution->axes[i].parameter] =
+            (struct span){generation->wanted[i][0], generation->wanted[i][1]};
+    }
+    relay->visit(relay->visitor, &wish);
+}
+
+static bool find_wishes(void *context, size_t cloud, wish_visitor *visit, void *visitor)
+{
+    struct job *job = context;
     const struct score *score = &job->piece.score;
-    for (size_t i = 0; i < score->cloud_count; i++) {
-        shown[i] = job->cloud_count == 0;
-    }
-    for (size_t i = 0; i < job->cloud_count; i++) {
-        size_t index = 0;
-        if (name_map_find(&score->cloud_names, job->clouds[i], &index)) {
-            shown[index] = true;
-            continue;
-        }
-        struct suggestion suggestion = {.word = job->clouds[i]};
-        for (size_t k = 0; k < score->cloud_count; k++) {
-            suggestion_offer(&suggestion, score->clouds[k].name);
-        }
-        diagnose_error(&job->diagnostics, NOWHERE, "the score has no cloud \"%s\"; %s",
-                       job->clouds[i], suggestion_advice(&suggestion));
-    }
+    struct relay relay = {&score->clouds[cloud], visit, visitor};
+    return relay.cloud->evolution == NULL ||
+           evolution_trace(score, relay.cloud, score->seed, relay_generation, &relay,
+                           &job->diagnostics);
 }
 
 static bool write_picture(struct job *job, struct output *output)
@@ -198,13 +183,17 @@ static bool write_picture(struct job *job, struct output *output)
 static void draw(struct job *job, const struct options *options)
 {
     const struct piece *piece = &job->piece;
-    bool *shown = memory_new(piece->score.cloud_count, sizeof *shown);
-    pick_clouds(job, shown);
+    const struct cut *cut = &options->cut;
+    bool *shown = NULL;
+    (void)mix_choose_clouds(piece, cut, &shown, &job->diagnostics);
     edge_finder_init(&job->edges, &piece->score, piece->score.seed);
     job->plot.score = &piece->score;
     job->plot.title = strcmp(piece->path, "-") == 0 ? "standard input" : path_base(piece->path);
+    job->plot.seconds =
+        (struct span){cut->from_seconds, cut->to_seconds > 0 ? cut->to_seconds : INFINITY};
     job->plot.shown = shown;
     job->plot.find_edges = piece->listed ? NULL : find_edges;
+    job->plot.find_wishes = piece->listed ? NULL : find_wishes;
     char *extension = memory_format(".%s", FORMATS[job->plot.format]);
     char *fallback = piece_default_output(piece, extension);
     const char *path = options->output != NULL ? options->output : fallback;
@@ -224,9 +213,7 @@ static void draw(struct job *job, const struct options *options)
 
 int command_plot(int argc, char **argv)
 {
-    struct job job = {.plot = {.seconds = {0, INFINITY}, .open_grains = open_grains},
-                      .clouds = memory_new((size_t)argc, sizeof *job.clouds)};
-    job.plot.context = &job;
+    struct job job = {.plot = {.open_grains = open_grains, .context = &job}};
     struct options options;
     options_parse(&options, &USAGE, argc, argv, &job);
     if (piece_load(&job.piece, options.operands[0], &options, &job.diagnostics)) {
@@ -235,6 +222,6 @@ int command_plot(int argc, char **argv)
     const bool done = messages_print(&options, &job.diagnostics);
     piece_free(&job.piece);
     options_free(&options);
-    free(job.clouds);
+
     return done ? EXIT_SUCCESS : EXIT_TROUBLE;
 }

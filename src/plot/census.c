@@ -49,6 +49,11 @@ static double update_pace(struct pace *pace, double onset_seconds, bool periodic
                : NAN;
 }
 
+static bool is_shown(const struct plot *plot, size_t cloud)
+{
+    return plot->shown == NULL || plot->shown[cloud];
+}
+
 static bool is_periodic(const struct plot *plot, size_t cloud)
 {
     const struct cloud *written = &plot->score->clouds[cloud];
@@ -68,7 +73,7 @@ bool census_each(const struct census *census, grain_visitor *visit, void *contex
     for (size_t count = GRAINS_PER_READ; read && count == GRAINS_PER_READ;) {
         read = stream.read(stream.context, plot->seconds.high, grains, GRAINS_PER_READ, &count);
         for (const struct grain *grain = grains; read && grain < grains + count; grain++) {
-            if (plot->shown[grain->cloud] && grain->onset_seconds >= plot->seconds.low) {
+            if (is_shown(plot, grain->cloud) && grain->onset_seconds >= plot->seconds.low) {
                 const double pace = update_pace(&paces[grain->cloud], grain->onset_seconds,
                                                 is_periodic(plot, grain->cloud));
                 const parameter_set used = common | own_parameters(plot->score, grain);
@@ -129,6 +134,14 @@ static void enrol(struct roster *roster, struct arena *arena, size_t index, cons
     *latest = roster->rows[index];
 }
 
+/* A GSC4 voice stops in mid-grain, which is no reason to stretch the axis of durations. */
+static bool is_cut_short(const struct score *score, const struct grain *grain)
+{
+    const struct cloud *cloud = &score->clouds[grain->cloud];
+    return cloud->gsc4 != NULL &&
+           grain_end_seconds(grain) > cloud->start_seconds + cloud->length_seconds - 1e-6;
+}
+
 static void count_grain(void *context, const struct sighting *sighting)
 {
     struct census *census = context;
@@ -145,7 +158,11 @@ static void count_grain(void *context, const struct sighting *sighting)
           &cloud->latest_source);
     enrol(&census->envelopes, &census->arena, envelope, score->envelopes[envelope].label,
           &cloud->latest_envelope);
-    for (parameter_set left = sighting->used | PARAMETER_OF(DENSITY); left != 0; left &= left - 1) {
+    parameter_set left = sighting->used | PARAMETER_OF(DENSITY);
+    if (cloud->grains > 1 && is_cut_short(score, grain)) {
+        left &= ~PARAMETER_OF(DURATION);
+    }
+    for (; left != 0; left &= left - 1) {
         const enum parameter_id id = (enum parameter_id)__builtin_ctzll(left);
         span_include(&census->range[id], census_value(census, sighting, id));
     }
@@ -175,7 +192,7 @@ static void settle_seconds(struct census *census)
     double end = census->seconds.high;
     for (size_t i = 0; plot->find_edges != NULL && i < score->cloud_count; i++) {
         const struct cloud *cloud = &score->clouds[i];
-        end = greater(end, plot->shown[i] ? cloud->start_seconds + cloud->length_seconds : 0);
+        end = greater(end, is_shown(plot, i) ? cloud->start_seconds + cloud->length_seconds : 0);
     }
     census->end_seconds = end = score->length_seconds >= 0 ? score->length_seconds : end;
     end = isfinite(plot->seconds.high) ? plot->seconds.high : end;
@@ -225,8 +242,8 @@ bool census_take(struct census *census, const struct plot *plot)
     for (size_t i = 0; i < cloud_count; i++) {
         struct cloud_census *cloud = &census->clouds[i];
         const struct span seconds = census_cloud_seconds(census, i);
-        cloud->present = cloud->grains > 0 ||
-                         (plot->shown[i] && plot->find_edges != NULL && seconds.low < seconds.high);
+        cloud->present = cloud->grains > 0 || (is_shown(plot, i) && plot->find_edges != NULL &&
+                                               seconds.low < seconds.high);
         cloud->rank = census->present_count;
         census->present_count += cloud->present;
         census->overlap += cloud->present ? greater(seconds.high - seconds.low, 0) : 0;

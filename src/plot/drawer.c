@@ -28,11 +28,17 @@ struct field {
 };
 
 /* A recording has no frequency of its own, so it takes the default's colour at its own speed. */
-static double pitch_hz(const struct grain *grain, parameter_set used)
+static double pitch_hz(const struct score *score, const struct grain *grain, parameter_set used)
 {
     const double *value = grain->value;
+    const struct source *source = &score->sources[(size_t)value[PARAMETER_SOURCE]];
+    const double hz = fabs(value[PARAMETER_FREQUENCY]);
+    if (source->kind == SOURCE_TABLE && hz < 20) { /* This is how GSC4 plays a recording. */
+        const double speed = hz * (double)source->material->samples->frames / score->rate_hz;
+        return PARAMETERS[PARAMETER_FREQUENCY].fallback * speed;
+    }
     if ((used & PARAMETER_OF(FREQUENCY)) != 0) {
-        return fabs(value[PARAMETER_FREQUENCY]);
+        return hz;
     }
     if ((used & PARAMETER_OF(SPEED)) != 0) {
         return PARAMETERS[PARAMETER_FREQUENCY].fallback * fabs(value[PARAMETER_SPEED]);
@@ -58,7 +64,7 @@ static void place_grain(void *context, const struct sighting *sighting)
 {
     struct field *field = context;
     const struct grain *grain = sighting->grain;
-    const double hz = pitch_hz(grain, sighting->used);
+    const double hz = pitch_hz(field->census->plot->score, grain, sighting->used);
     const double brightness = sqrt(fabs(grain->value[PARAMETER_AMPLITUDE]) / field->loudest);
     const struct colour hue = isnan(hz) ? DARK_THEME.text : colour_of_frequency(hz);
     const struct colour colour = colour_faded(colour_dimmed(hue, brightness), OPACITY);

@@ -12,10 +12,17 @@
 #include "plot/scatter.h"
 #include "plot/styles.h"
 
-enum { PLANES = 3, PLANE_TITLE = 18, LARGE = 410, SMALL = 222, SMALL_HEIGHT = 180 };
+enum {
+    PLANES = 3,
+    PLANE_TITLE = 18,
+    LABEL_HEIGHT = 12,
+    LARGE = 410,
+    SMALL = 222,
+    SMALL_HEIGHT = 180
+};
 
 /* A path has about this many rectangles at most, and never two that are closer than this. */
-enum { MOST_STOPS = 36, STOP_SPACING = 7 };
+enum { MOST_STOPS = 24, STOP_SPACING = 7 };
 
 enum { ACROSS, UP };
 
@@ -43,7 +50,8 @@ static void choose_parameters(struct sheet *sheet)
         !span_exists(range[PARAMETER_FREQUENCY]) && span_exists(range[PARAMETER_SPEED]);
     const bool around =
         span_is_wide(range[PARAMETER_AZIMUTH]) && !span_is_wide(range[PARAMETER_PAN]);
-    const bool positioned = span_exists(range[PARAMETER_POSITION]);
+    const bool positioned =
+        span_exists(range[PARAMETER_POSITION]) || !span_is_wide(range[PARAMETER_PHASE]);
     sheet->views[0] =
         (struct view){.title = "Gabor plane",
                       .id = {PARAMETER_DURATION, recorded ? PARAMETER_SPEED : PARAMETER_FREQUENCY}};
@@ -67,6 +75,9 @@ static void lay_out_view(struct sheet *sheet, struct view *view, struct box box)
             span_join(&range, sheet->goals.items[i].wish.edges[id]);
         }
         rulers[k] = ruler_of_parameter(census, id, range);
+    }
+    if (sheet->goals.count > 0) {
+        rulers[UP].high += (rulers[UP].high - rulers[UP].low) * LABEL_HEIGHT / box.height;
     }
     view->frame = (struct frame){box, rulers[ACROSS], rulers[UP]};
     scatter_init(&view->scatter, census, box, PLANES, 2.0 * LARGE * LARGE);
@@ -100,12 +111,16 @@ static struct span edges_at(const struct sheet *sheet, const struct view *view, 
 {
     const struct trace *trace = bands_of_cloud(&view->bands[side], cloud);
     const enum parameter_id id = view->id[side];
-    const bool unused = census_ignores(sheet->census, cloud, id);
-    const bool unset = sheet->census->plot->score->clouds[cloud].value[id] == NULL;
-    if (id != PARAMETER_DENSITY && (unused ? side == ACROSS : unset)) {
-        return (struct span){PARAMETERS[id].fallback, PARAMETERS[id].fallback};
+    const struct cloud *written = &sheet->census->plot->score->clouds[cloud];
+    if (trace != NULL && span_exists(trace->edges[step])) {
+        return trace->edges[step];
     }
-    return trace != NULL ? trace->edges[step] : SPAN_UNKNOWN;
+    const bool unset =
+        written->gsc4 != NULL ? id == PARAMETER_DISTANCE : written->value[id] == NULL;
+    const bool idle = census_ignores(sheet->census, cloud, id) ? side == ACROSS : unset;
+    return idle && id != PARAMETER_DENSITY
+               ? (struct span){PARAMETERS[id].fallback, PARAMETERS[id].fallback}
+               : SPAN_UNKNOWN;
 }
 
 /* Writes the rectangles that the cloud passes through, and returns their number. */
@@ -135,21 +150,32 @@ static double moved(struct box a, struct box b)
     return greater(across, greater(fabs(a.y - b.y), fabs(a.y + a.height - b.y - b.height)));
 }
 
+static size_t count_stops(const struct box *path, size_t count, double spacing)
+{
+    size_t stops = 1;
+    for (size_t i = 1, latest = 0; i < count; i++) {
+        if (moved(path[latest], path[i]) >= spacing) {
+            latest = i;
+            stops++;
+        }
+    }
+    return stops;
+}
+
 static void draw_stops(struct canvas *canvas, const struct box *path, size_t count,
                        struct colour colour, double most)
 {
-    double length = 0;
-    for (size_t i = 1; i < count; i++) {
-        length += moved(path[i - 1], path[i]);
+    double spacing = STOP_SPACING;
+    while ((double)count_stops(path, count, spacing) > most) {
+        spacing *= 1.2;
     }
-    const double spacing = greater(length / most, STOP_SPACING);
-    for (size_t i = 0, drawn = 0; i < count; i++) {
+    for (size_t i = 0, latest = 0; i < count; i++) {
         const bool last = i + 1 == count;
-        if (i == 0 || last || moved(path[drawn], path[i]) >= spacing) {
+        if (i == 0 || last || moved(path[latest], path[i]) >= spacing) {
             canvas_box(canvas, path[i]);
             canvas_stroke(
-                canvas, (struct pen){colour_faded(colour, last ? 0.9 : 0.4), last ? 0.9 : 0.5, 2});
-            drawn = i;
+                canvas, (struct pen){colour_faded(colour, last ? 0.9 : 0.45), last ? 0.9 : 0.5, 2});
+            latest = i;
         }
     }
 }
@@ -180,7 +206,7 @@ static void draw_course(struct canvas *canvas, const struct box *path, size_t co
             last = next;
         }
     }
-    canvas_stroke(canvas, (struct pen){colour, 1.2, 0});
+    canvas_stroke(canvas, (struct pen){colour, 0.9, 0});
     last = middle_of(path[0]);
     for (size_t i = 1, arrows = 0; i < count && arrows < MOST_ARROWS; i++) {
         const struct point before = middle_of(path[i - 1]);
@@ -275,7 +301,7 @@ static struct box place_label(struct view *view, struct box label)
 static void draw_label(const struct sheet *sheet, struct view *view, const struct goal *goal,
                        struct box box)
 {
-    enum { HEIGHT = 12, MOST_NAMED = 16 };
+    enum { MOST_NAMED = 16 };
     const struct lettering lettering = {LIGHT_THEME.page, 8, ALIGN_LEFT, false, false};
     char name[LABEL_BYTES];
     canvas_shorten(sheet->canvas, lettering, goal->wish.preset != NULL ? goal->wish.preset : "", 80,
@@ -285,11 +311,12 @@ static void draw_label(const struct sheet *sheet, struct view *view, const struc
                                      *name != '\0' ? " " : "", goal->wish.seconds)
                      : memory_format("%zu", goal->number);
     const double width = canvas_measure(sheet->canvas, lettering, text) + 7;
-    const struct box label = place_label(view, (struct box){box.x, box.y - HEIGHT, width, HEIGHT});
+    const struct box label =
+        place_label(view, (struct box){box.x, box.y - LABEL_HEIGHT, width, LABEL_HEIGHT});
     canvas_box(sheet->canvas, label);
     canvas_fill(sheet->canvas, sheet->census->clouds[goal->cloud].colour);
-    canvas_text(sheet->canvas, (struct point){label.x + 3.5, label.y + HEIGHT / 2.0}, lettering,
-                text);
+    canvas_text(sheet->canvas, (struct point){label.x + 3.5, label.y + LABEL_HEIGHT / 2.0},
+                lettering, text);
     free(text);
 }
 
@@ -344,7 +371,7 @@ bool gabor_paint(const struct census *census, struct canvas *canvas)
     sheet->census = census;
     sheet->canvas = canvas;
     choose_parameters(sheet);
-    goals_find(&sheet->goals, census);
+    const bool found = goals_find(&sheet->goals, census);
     const struct heading heading = {census, &LIGHT_THEME, true, note_for(sheet)};
     const double top = heading_height(&heading, canvas) + PLANE_TITLE;
     const double second = top + SMALL_HEIGHT + FRAME_BELOW + PLANE_TITLE;
@@ -353,7 +380,7 @@ bool gabor_paint(const struct census *census, struct canvas *canvas)
     lay_out_view(sheet, &sheet->views[0], (struct box){FRAME_LEFT, top, LARGE, bottom - top});
     lay_out_view(sheet, &sheet->views[1], (struct box){right, top, SMALL, SMALL_HEIGHT});
     lay_out_view(sheet, &sheet->views[2], (struct box){right, second, SMALL, SMALL_HEIGHT});
-    const bool read = census_each(census, place_grain, sheet);
+    const bool read = found && census_each(census, place_grain, sheet);
     canvas_start(canvas, bottom + FRAME_BELOW, LIGHT_THEME.page);
     heading_draw(&heading, canvas);
     for (size_t i = 0; i < PLANES; i++) {

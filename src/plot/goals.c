@@ -58,19 +58,22 @@ static void consider(void *context, const struct wish *given)
     }
 }
 
-void goals_find(struct goals *goals, const struct census *census)
+bool goals_find(struct goals *goals, const struct census *census)
 {
     const struct plot *plot = census->plot;
     goals->count = 0;
     goals->cut_short = false;
     if (plot->find_wishes == NULL || census->present_count > MOST_DISTINCT_CLOUDS) {
-        return;
+        return true;
     }
     for (size_t i = 0; i < plot->score->cloud_count && !goals->cut_short; i++) {
         if (census->clouds[i].present) {
             struct search search = {
                 .goals = goals, .seconds = census->seconds, .cloud = i, .first = goals->count};
-            plot->find_wishes(plot->context, i, consider, &search);
+            if (!plot->find_wishes(plot->context, i, consider, &search)) {
+                return false;
+            }
         }
     }
+    return true;
 }

@@ -19,7 +19,7 @@ struct goals {
 };
 
 /* A target that moves counts where it starts, and wherever it comes to rest. Those of "rate" are
- * given as PARAMETER_DENSITY. */
-void goals_find(struct goals *goals, const struct census *census);
+ * given as PARAMETER_DENSITY. Returns false after an error in the score. */
+bool goals_find(struct goals *goals, const struct census *census);
 
 #endif

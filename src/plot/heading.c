@@ -112,7 +112,7 @@ static double lay_out(const struct heading *heading, struct canvas *canvas, bool
     if (heading->keyed && census->present_count > MOST_NAMES) {
         add_note(&cursor, heading,
                  census->present_count > MOST_DISTINCT_CLOUDS
-                     ? "colours run in score order; for masks, pick clouds with --cloud"
+                     ? "colours run in score order; for masks, pick clouds with --only"
                      : "and others");
     }
     if (*heading->note != '\0') {

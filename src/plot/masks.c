@@ -15,9 +15,9 @@
 enum { PANEL_GAP = 10, PANEL_WIDTH = PAGE_WIDTH - FRAME_LEFT - PAGE_MARGIN };
 
 /* These come first, and the others follow in the order of their table. */
-static const enum parameter_id LEADING[] = {PARAMETER_FREQUENCY, PARAMETER_POSITION,
-                                            PARAMETER_SPEED,     PARAMETER_DURATION,
-                                            PARAMETER_AMPLITUDE, PARAMETER_PAN};
+static const enum parameter_id LEADING[] = {
+    PARAMETER_FREQUENCY, PARAMETER_POSITION,  PARAMETER_SPEED, PARAMETER_DURATION,
+    PARAMETER_GAP,       PARAMETER_AMPLITUDE, PARAMETER_PAN};
 
 struct panel {
     enum parameter_id id;
@@ -72,7 +72,8 @@ static bool varies(const struct census *census, enum parameter_id id)
     if (id == PARAMETER_DENSITY) {
         return density_varies(census);
     }
-    if (PARAMETERS[id].home == HOME_SPECIAL || id == PARAMETER_RATE) {
+    /* A rate is drawn as a density, and a plateau is what a GSC4 grain's ramps leave over. */
+    if (PARAMETERS[id].home == HOME_SPECIAL || id == PARAMETER_RATE || id == PARAMETER_PLATEAU) {
         return false;
     }
     return (size_t)id < GRAIN_PARAMETERS ? span_is_wide(census->range[id])

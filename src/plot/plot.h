@@ -28,14 +28,14 @@ struct plot {
     enum plot_format format;
     struct span seconds; /* The grains that start in [low, high) are drawn; high may be infinite. */
     parameter_set panels; /* With none, those that vary. */
-    const bool *shown;    /* For each cloud, whether to draw it. */
+    const bool *shown;    /* For each cloud, whether to draw it; NULL for all. */
     /* Opens the grains, the same ones each time. */
     struct grain_stream (*open_grains)(void *context);
     /* Fills in a parameter's edges in a cloud, or NaN. NULL if the grains come from a list. */
     void (*find_edges)(void *context, size_t cloud, enum parameter_id id,
                        const struct trace *trace);
-    /* Visits a cloud's generations in order, if it evolves. NULL likewise. */
-    void (*find_wishes)(void *context, size_t cloud, wish_visitor *visit, void *visitor);
+    /* Visits a cloud's generations in order, if it evolves. False after an error. NULL likewise. */
+    bool (*find_wishes)(void *context, size_t cloud, wish_visitor *visit, void *visitor);
     void *context;
 };
 

@@ -54,6 +54,8 @@ struct ruler ruler_of_parameter(const struct census *census, enum parameter_id i
     const struct parameter *parameter = &PARAMETERS[id];
     if (id == PARAMETER_PAN) {
         range = (struct span){-1, 1};
+    } else if (id == PARAMETER_POSITION && !span_is_wide(range)) {
+        span_join(&range, (struct span){0, 1});
     } else if (!span_exists(range)) {
         range = (struct span){parameter->fallback, parameter->fallback};
     }

@@ -64,6 +64,8 @@ struct span tally_range(const struct tally *tally)
 
 void tally_draw(const struct tally *tally, const struct frame *frame, struct canvas *canvas)
 {
+    const double rows_at_once =
+        census_is_few(tally->census) ? greater(tally->census->overlap, 1) : 1;
     const double floor_y = lesser(frame_point(frame, 0, 0).y, frame->box.y + frame->box.height);
     for (const struct tally_row *row = tally->rows; row < tally->rows + PALETTE_COLOURS; row++) {
         for (int pass = 0; row->bins > 0 && pass < 2; pass++) {
@@ -77,7 +79,7 @@ void tally_draw(const struct tally *tally, const struct frame *frame, struct can
             canvas_line(canvas,
                         (struct point){frame_point(frame, row->seconds.high, 1).x, floor_y});
             if (pass == 0) {
-                canvas_fill(canvas, colour_faded(row->colour, 0.14));
+                canvas_fill(canvas, colour_faded(row->colour, 0.14 / rows_at_once));
             } else {
                 canvas_stroke(canvas, (struct pen){colour_faded(row->colour, 0.55), 0.5, 0});
             }
