@@ -13,6 +13,7 @@ noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
 EXTRA_DIST = quickstart .ci/install
 dist_doc_DATA = doc/evolution.md doc/score-format.md
+dist_doc_DATA += doc/plot.md doc/cloud.png doc/drawer.png doc/gabor.png
 
 schemasdir = $(pkgdatadir)/schemas
 dist_schemas_DATA = schemas/score.schema.json

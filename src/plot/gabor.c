@@ -81,7 +81,7 @@ static void lay_out_view(struct sheet *sheet, struct view *view, struct box box)
     }
     view->frame = (struct frame){box, rulers[ACROSS], rulers[UP]};
     scatter_init(&view->scatter, census, box, PLANES, 2.0 * LARGE * LARGE);
-    view->scatter.strength = 0.45;
+    view->scatter.strength = view->bands[ACROSS].count + view->bands[UP].count > 0 ? 0.45 : 1;
 }
 
 static void place_grain(void *context, const struct sighting *sighting)
