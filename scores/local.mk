@@ -1,11 +1,27 @@
 scoresdir = $(pkgdatadir)/scores
 dist_scores_DATA = \
+	scores/ambisonic-swarm.json \
 	scores/cloud.json \
+	scores/delay-feedback.json \
+	scores/drifting-spectra.json \
+	scores/erosion.json \
 	scores/evograin.json \
+	scores/filtered-chirps.json \
 	scores/first.json \
+	scores/fm-cloud.json \
+	scores/pulsar.json \
+	scores/pulse-to-tone.json \
+	scores/scatter.json \
 	scores/shaker.csv \
 	scores/shaker.json \
 	scores/spiral.json \
 	scores/streamer.json \
 	scores/streamer.osc \
-	scores/swell.json
+	scores/swell.json \
+	scores/time-stretch.json \
+	scores/vowels.json
+
+soundsdir = $(scoresdir)/sounds
+dist_sounds_DATA = \
+	scores/sounds/chimes.flac scores/sounds/chimes.json \
+	scores/sounds/phrase.flac scores/sounds/phrase.json

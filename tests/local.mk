@@ -27,6 +27,7 @@ check_PROGRAMS = \
 	tests/osc_test \
 	tests/recording_test \
 	tests/schema_test \
+	tests/scores_test \
 	tests/sound_test \
 	tests/space_test \
 	tests/synthesis_test \
