@@ -186,6 +186,18 @@ START_TEST(rest_and_when_pick_the_launches)
 }
 END_TEST
 
+START_TEST(too_many_launches_are_refused)
+{
+    write_json("score.json",
+               "{'clouds': [{'length': 1, 'rate': 1, 'trigger': {'follow': 'take.csv', "
+               "'column': 'a', 'rate': 1}, 'pan': {'min': 0, 'max': 1}}]}");
+    ASSERT_CONTAINS(shell("(echo a; seq 100001) >take.csv; granum check score.json").err,
+                    "past the limit of 100000 clouds");
+    ASSERT_CONTAINS(shell("(echo a; seq 100000) >take.csv; granum check score.json").err,
+                    "pass the limit of 1048576 parts");
+}
+END_TEST
+
 START_TEST(a_trajectory_drives_two_parameters_along_its_shape)
 {
     static const char *const paths[] = {"'line'", "'parabola'",
@@ -252,6 +264,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_recording_is_an_input_and_has_limits);
     tcase_add_test(tests, a_crossing_launches_a_cloud_with_the_readings_at_its_peak);
     tcase_add_test(tests, rest_and_when_pick_the_launches);
+    tcase_add_test(tests, too_many_launches_are_refused);
     tcase_add_loop_test(tests, a_trajectory_drives_two_parameters_along_its_shape, 0, 4);
     tcase_add_test(tests, a_scan_integrates_its_speed);
 }

@@ -169,6 +169,7 @@ static const char *const DAMAGED[][3] = {
     {"5 /single/Pan f 3", PERFORM, "take.osc:2:19: warning: this takes Pan out of its range"},
     {"5 /x", "'perform': {'log': 'take.osc', 'stream': 4}", "no /raw, /single, /add or /width"},
     {"5 /x", "'amplitude': 'x', 'perform': {'log': 'take.osc'}", "only where it starts"},
+    {"5 /x", "'perform': {'log': 'take.osc', 'offset': 'scan'}", "no effect on a synthetic wave"},
     {"5 /red/size/inital f 1", EVOLVE, "did you mean \"/red/size/initial\""},
     {"5 /red/size/final f 4000", EVOLVE, "take.osc:2:19: warning: 4000 is off the axis"},
     {"5 /blue/size/final f 1", EVOLVE, "has no target for this cloud"},

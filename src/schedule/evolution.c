@@ -98,7 +98,7 @@ static size_t advance_plane(const struct take *take, size_t first, double mutati
     const double *played = population_advance(population, goal, mutation);
     for (size_t i = first, gene = 0; i < end; gene += axes[i++].genes) {
         for (size_t k = 0; k < 2; k++) {
-            const size_t g = gene + k % axes[i].genes;
+            const size_t g = axes[i].genes > 1 ? gene + k : gene;
             /* On target it plays the very number that was written, which rounding would miss. */
             now->played[i][k] =
                 played[g] == goal[g] ? now->wanted[i][g - gene] : axis_value(&axes[i], played[g]);

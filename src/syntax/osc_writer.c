@@ -22,7 +22,7 @@ bool osc_write_grain(struct output *output, const struct score *score, const str
     (void)snprintf(line, sizeof line,
                    "%08" PRIx64 ".%08" PRIx64 " /grain iffffff %zu %.9g %.9g %.9g %.9g %.9g %.9g\n",
                    tag >> 32, tag & UINT32_MAX, grain->cloud, frequency,
-                   value[PARAMETER_DURATION] * 1000, value[PARAMETER_AMPLITUDE],
-                   value[PARAMETER_PAN], density_hz, value[PARAMETER_POSITION]);
+                   value[PARAMETER_DURATION] * 1000, value[PARAMETER_AMPLITUDE], stereo_pan(value),
+                   density_hz, value[PARAMETER_POSITION]);
     return output_text(output, line);
 }

@@ -146,6 +146,20 @@ static bool play(struct performance *performance, const struct streamer *streame
     return true;
 }
 
+static void check_file_keys(const struct reader *reader, const struct json *json,
+                            const struct cloud *cloud)
+{
+    const struct json *offset = json_member(json, "offset");
+    const struct json *member = offset != NULL ? offset : json_member(json, "root");
+    if (member != NULL && cloud->sources.count > 0 &&
+        (score_source_parameters(reader->score, cloud) & PARAMETER_OF(SPEED)) == 0) {
+        diagnose_warning(reader->diagnostics, json_key_location(member),
+                         "\"%s\" has no effect on a synthetic wave; give the cloud a \"source\" "
+                         "with a \"file\", or remove this",
+                         member->key);
+    }
+}
+
 bool read_performance(struct reader *reader, const struct json *json, struct cloud *cloud)
 {
     static const char *const offsets[] = {"position", "scan", NULL};
@@ -174,6 +188,7 @@ bool read_performance(struct reader *reader, const struct json *json, struct clo
     read &= read_word(reader, fields_take(&fields, "offset"), "offset", offsets, &scans);
     read &= read_constant(reader, fields_take(&fields, "root"), &root, &performance.root_hz);
     performance.scans = scans != 0;
+    check_file_keys(reader, fields.object, cloud);
     const struct json *name = take_required(reader, &fields, "log", "\"take.osc\"");
     const struct osc_log *log = name != NULL ? load_log(reader, name) : NULL;
     if (!fields_finish(&fields, "\"perform\"", reader->diagnostics) || !read || log == NULL) {

@@ -23,7 +23,7 @@ const struct recording *load_address(struct reader *reader, const struct osc_log
 bool spend_readings(struct reader *reader, size_t count, struct location where);
 
 /* Likewise for a launched cloud or a target, which is read anew at each use. */
-bool spend_copy(struct reader *reader, const struct json *json);
+bool spend_copies(struct reader *reader, const struct json *json, size_t uses);
 
 /* gestures.c */
 

@@ -45,10 +45,10 @@ static size_t count_parts(const struct json *json)
     return parts;
 }
 
-bool spend_copy(struct reader *reader, const struct json *json)
+bool spend_copies(struct reader *reader, const struct json *json, size_t uses)
 {
     size_t *parts = &reader->recordings.copied_parts;
-    *parts += *parts <= LIMIT_COPIED_PARTS ? count_parts(json) : 0;
+    *parts += *parts <= LIMIT_COPIED_PARTS ? uses * count_parts(json) : 0;
     return *parts <= LIMIT_COPIED_PARTS ||
            diagnose_error(reader->diagnostics, json->where,
                           "written out at each use, the score's launched clouds and targets pass "

@@ -59,7 +59,8 @@ static const struct value *read_wish(struct evolution_draft *draft, const struct
     /* A named mask is a range too, and not a draw from one. */
     const struct json *expanded = defines_expand(reader, json);
     json = expanded->kind == JSON_OBJECT ? expanded : json;
-    const struct value *value = spend_copy(reader, json) ? read_value(reader, json, &place) : NULL;
+    const struct value *value =
+        spend_copies(reader, json, 1) ? read_value(reader, json, &place) : NULL;
     if (value == NULL || !check_wish(draft, &draft->axis[id], value)) {
         return NULL;
     }

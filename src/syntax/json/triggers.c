@@ -1,8 +1,10 @@
 /* Reads a cloud that a gesture launches. Each launch becomes an ordinary cloud. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/memory.h"
 #include "syntax/json/performance.h"
 
 static const double DEFAULT_REST_SECONDS = 0.1;
@@ -70,7 +72,7 @@ static bool read_names(struct reader *reader, const struct json *json, const str
     struct launch *launch = &trigger->launch;
     trigger->mappings = arena_new(reader->arena, json->count, sizeof *trigger->mappings);
     launch->set = json;
-    launch->values = arena_new(reader->arena, json->count, sizeof *launch->values);
+    launch->values = arena_new(reader->arena, json->count, sizeof(const struct value *));
     bool read = true;
     for (size_t i = 0; i < json->count; i++) {
         read &= read_name(reader, &json->item[i], parent, &trigger->mappings[i]);
@@ -142,13 +144,25 @@ static bool prepare(struct reader *reader, struct trigger *trigger, double secon
     return mapped && read_constant(reader, trigger->when, &when, &wanted) && wanted != 0;
 }
 
-static bool has_room(const struct reader *reader, const struct trigger *trigger)
+/* The times of the launches, on the heap. It stops once there are too many for any score. */
+static double *find_crossings(const struct trigger *trigger, double before_seconds, size_t *count)
 {
-    return reader->score->cloud_count < LIMIT_CLOUDS ||
-           diagnose_error(reader->diagnostics, trigger->where,
-                          "this trigger takes the score past the limit of %d clouds; raise the "
-                          "threshold, or lengthen \"rest\"",
-                          LIMIT_CLOUDS);
+    double *times = NULL;
+    size_t capacity = 0;
+    double ready = -INFINITY;
+    bool was_past = false;
+    double at = gesture_next_point(&trigger->gesture, 0, -ROUNDING_SECONDS);
+    while (at < before_seconds && *count <= LIMIT_CLOUDS) {
+        const bool past = excess(trigger, at) > 0;
+        if ((trigger->sign == 0 || (past && !was_past)) && at >= ready) {
+            ready = at + trigger->rest_seconds - ROUNDING_SECONDS;
+            times = memory_grow(times, &capacity, *count + 1, sizeof *times);
+            times[(*count)++] = fmax(at, 0);
+        }
+        was_past = past;
+        at = gesture_next_point(&trigger->gesture, 0, at);
+    }
+    return times;
 }
 
 void read_launches(struct reader *reader, const struct json *json, size_t position)
@@ -160,23 +174,24 @@ void read_launches(struct reader *reader, const struct json *json, size_t positi
     const size_t failures = reader->diagnostics->failures;
     const size_t clouds = reader->score->cloud_count;
     const double length = reader->score->length_seconds;
-    double ready = -INFINITY;
-    bool was_past = false;
+    size_t count = 0;
+    double *times = find_crossings(&trigger, length < 0 ? INFINITY : length, &count);
+    if (clouds + count > LIMIT_CLOUDS) {
+        diagnose_error(reader->diagnostics, trigger.where,
+                       "this trigger takes the score past the limit of %d clouds; raise the "
+                       "threshold, or lengthen \"rest\"",
+                       LIMIT_CLOUDS);
+    } else {
+        (void)spend_copies(reader, json, count);
+    }
     reader->launch = &trigger.launch;
-    for (double at = gesture_next_point(&trigger.gesture, 0, -ROUNDING_SECONDS);
-         at < (length < 0 ? INFINITY : length) && reader->diagnostics->failures == failures;) {
-        const bool past = excess(&trigger, at) > 0;
-        if ((trigger.sign == 0 || (past && !was_past)) && at >= ready) {
-            ready = at + trigger.rest_seconds - ROUNDING_SECONDS;
-            if (has_room(reader, &trigger) && spend_copy(reader, json) &&
-                prepare(reader, &trigger, fmax(at, 0))) {
-                read_cloud(reader, json, position);
-            }
+    for (size_t i = 0; i < count && reader->diagnostics->failures == failures; i++) {
+        if (prepare(reader, &trigger, times[i])) {
+            read_cloud(reader, json, position);
         }
-        was_past = past;
-        at = gesture_next_point(&trigger.gesture, 0, at);
     }
     reader->launch = NULL;
+    free(times);
     if (reader->score->cloud_count == clouds && reader->diagnostics->failures == failures) {
         const struct recording *recording = trigger.gesture.recording;
         diagnose_warning(reader->diagnostics, trigger.where,
