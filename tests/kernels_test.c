@@ -42,18 +42,36 @@ static uint32_t below(const struct trial *trial, uint64_t draw, uint64_t count)
     return (uint32_t)(random_bits(trial->key, draw) % count);
 }
 
+static struct spin some_spin(const struct trial *t, uint64_t draw)
+{
+    return (struct spin){below(t, draw, UINT32_MAX), below(t, draw + 1, UINT32_MAX),
+                         below(t, draw + 2, UINT32_MAX), between(t, draw + 3, 0, 1)};
+}
+
 static void try_sinusoid(const struct trial *t)
 {
-    const struct sinusoid sinusoid = {below(t, 1, UINT32_MAX),
-                                      below(t, 2, UINT32_MAX),
-                                      below(t, 3, UINT32_MAX),
-                                      between(t, 4, -1, 1),
-                                      between(t, 5, -1, 1),
-                                      between(t, 6, -3, 3),
-                                      below(t, 7, 2) ? between(t, 8, -0.2, 0) : 0,
-                                      (float)below(t, 9, 99),
-                                      below(t, 10, 2)};
+    const struct sinusoid sinusoid = {
+        some_spin(t, 30),     (int32_t)below(t, 9, 99) - 1,
+        between(t, 4, -1, 1), between(t, 5, -1, 1),
+        between(t, 6, -3, 3), below(t, 7, 2) ? between(t, 8, -0.02, 0) : 0,
+        below(t, 10, 2)};
     t->kernels->sinusoid(t->out, t->frames, &sinusoid);
+}
+
+static void try_hann(const struct trial *t)
+{
+    const struct route routes[] = {{0, between(t, 1, -1, 1)}, {2, between(t, 2, -1, 1)}};
+    const uint32_t first_group = below(t, 3, 2) * below(t, 4, 3);
+    const struct hann hann = {some_spin(t, 30),
+                              some_spin(t, 40),
+                              (int32_t)first_group,
+                              (int32_t)below(t, 5, GROUP),
+                              first_group * GROUP + (uint32_t)t->frames - below(t, 6, GROUP),
+                              routes,
+                              1 + below(t, 7, 2),
+                              ROOM};
+    t->kernels->mix_hann(t->out, t->frames, t->bench->in + 1, &hann);
+    t->kernels->mix_hann_tone(t->out + ROOM, t->frames, &hann);
 }
 
 static void try_phases(const struct trial *t)
@@ -87,11 +105,32 @@ static void try_stride(const struct trial *t)
 {
     const uint32_t period = below(t, 1, 2) * (40 + below(t, 2, 3000));
     const double speed = some_speed(t);
-    const struct stride stride = {
-        random_bits(t->key, 3) % ((uint64_t)(period > 0 ? period : SOURCE) << 32),
-        (uint64_t)(int64_t)((speed < 0 ? speed + period : speed) * 0x1p32), period};
+    const struct stride stride = {random_bits(t->key, 3) %
+                                      ((uint64_t)(period > 0 ? period : SOURCE) << 32),
+                                  (int64_t)(speed * 0x1p32), period};
     t->kernels->stride(t->at, t->frames, &stride);
     read_all(t);
+}
+
+/* It must also match the two passes that it stands for. */
+static void try_steady(const struct trial *t)
+{
+    enum { PERIOD = 100, MIDDLE = 3 * CHUNK };
+    static float looped[2 * MIDDLE];
+    const uint32_t period = below(t, 1, 2) * PERIOD;
+    for (size_t i = 0; i < COUNT_OF(looped); i++) {
+        looped[i] = t->source[period > 0 ? i % period : i];
+    }
+    const struct stride stride = {
+        random_bits(t->key, 2) % ((uint64_t)PERIOD << 32),
+        (int64_t)(fmax(fmin(some_speed(t), SWIFT_STEP), -SWIFT_STEP) * 0x1p32), period};
+    t->kernels->stride(t->at, t->frames, &stride);
+    for (size_t quality = 0; quality <= QUALITY_SINC; quality++) {
+        t->kernels->read[quality](t->bench->other, t->frames, looped + MIDDLE, t->at, 0);
+        t->kernels->read_steady[quality](t->out + quality * ROOM, t->frames, looped + MIDDLE,
+                                         &stride);
+        ck_assert_mem_eq(t->out + quality * ROOM, t->bench->other, t->frames * sizeof(float));
+    }
 }
 
 static void try_glide(const struct trial *t)
@@ -156,8 +195,9 @@ static void try_mixers(const struct trial *t)
                          exp2f((float)(15 + 8 * below(t, 11, 3))));
 }
 
-static void (*const FAMILIES[])(const struct trial *) = {
-    try_sinusoid, try_phases, try_stride, try_glide, try_shapes, try_filters, try_mixers};
+static void (*const FAMILIES[])(const struct trial *) = {try_sinusoid, try_hann,    try_steady,
+                                                         try_phases,   try_stride,  try_glide,
+                                                         try_shapes,   try_filters, try_mixers};
 
 static void fill(float *samples, size_t count, uint64_t key)
 {

@@ -25,6 +25,7 @@ check_PROGRAMS = \
 	tests/meter_test \
 	tests/numeric_test \
 	tests/osc_test \
+	tests/promises_test \
 	tests/recording_test \
 	tests/schema_test \
 	tests/scores_test \

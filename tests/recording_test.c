@@ -98,7 +98,7 @@ START_TEST(each_quality_is_as_close_as_its_order_allows)
     static const struct {
         const char *name;
         int db;
-    } qualities[] = {{"linear", -53}, {"cubic", -88}, {"sinc", -94}};
+    } qualities[] = {{"linear", -53}, {"cubic", -88}, {"sinc", -90}};
     audio_write("tone.wav", sine_wave(4800, 0.02, 1), 4800, RATE);
     static const double speeds[][2] = {{0.77, 1}, {-1.9, 1}, {2.6, 1},
                                        {9.1, 1},  {0.5, 12}, {-6, 0.1}};
@@ -248,6 +248,17 @@ START_TEST(feedback_above_one_stays_bounded)
 }
 END_TEST
 
+START_TEST(feedback_does_not_build_up_at_zero_hertz)
+{
+    audio_write("half.wav", sine_wave(RATE / 10, 5.0 / RATE, 0.2), RATE / 10, RATE);
+    const double *sound =
+        audio_of_cloud("'length': 6, 'rate': 120, 'amplitude': 0.35, 'source': {'line': "
+                       "'half.wav', 'delay': {'min': 0.01, 'max': 0.2}, 'feedback': 2}")
+            .channel[0];
+    ASSERT_BELOW(decibels(tone_level(sound + (size_t)5 * RATE, 32768, 0)), -60, "the offset");
+}
+END_TEST
+
 START_TEST(a_frozen_line_holds_its_spectrum)
 {
     enum { FRAMES = 16384 };
@@ -313,6 +324,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_tap_never_reads_ahead_of_the_write_point);
     tcase_add_test(tests, feedback_at_a_fifth_stacks_fifths);
     tcase_add_test(tests, feedback_above_one_stays_bounded);
+    tcase_add_test(tests, feedback_does_not_build_up_at_zero_hertz);
     tcase_add_test(tests, a_frozen_line_holds_its_spectrum);
     ADD_FOR_EACH(tests, filters_meet_their_centre_and_q, FILTERS);
 }

@@ -276,7 +276,8 @@ START_TEST(clipping_is_reported_with_a_gain_that_fits)
                                 "0.5, 'amplitude': 1.5, " LEVEL "}]";
     write_json("score.json", "{'layout': 'mono', %s}", cloud);
     const char *message = shell_ok("granum render score.json").err;
-    ASSERT_CONTAINS(message, "warning: the sound clips: its peak is +3.52 dBFS, at 0.750 s");
+    ASSERT_CONTAINS(message,
+                    "warning: the sound clips in 'score.wav': its peak is +3.52 dBFS, at 0.750 s");
     ASSERT_CONTAINS(message, "-3.6dB");
     ck_assert_double_eq(audio_read("score.wav").channel[0][RATE * 3 / 4], 1 - 0x1p-23);
     write_json("score.json", "{'layout': 'mono', 'gain': '-3.6dB', %s}", cloud);

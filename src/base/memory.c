@@ -35,7 +35,7 @@ void *memory_new(size_t count, size_t size)
 void *memory_aligned(size_t count, size_t size)
 {
     const size_t wanted = memory_bytes(count, size);
-    const size_t alignment = wanted >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE;
+    const size_t alignment = wanted >= HUGE_PAGE / 2 ? HUGE_PAGE : CACHE_LINE;
     const size_t bytes = wanted == 0 ? alignment : (wanted + alignment - 1) / alignment * alignment;
     void *memory = checked(aligned_alloc(alignment, bytes));
 #ifdef MADV_HUGEPAGE

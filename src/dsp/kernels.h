@@ -14,32 +14,38 @@
 
 enum {
     GROUP = 16,
-    CHUNK = 1024, /* Running sums start afresh at each multiple of this in the file. */
+    CHUNK = 2048, /* Running sums start afresh at each multiple of this in the file. */
     MOST_FRAMES = CHUNK + 4 * GROUP, /* In one call of sinusoid(). */
     READ_REACH = 40, /* Readers may touch this many samples on either side of a position. */
+    SWIFT_STEP = 2,
     FIR_TAPS = 2 * GROUP,
     RESAMPLE_GROUPS = 8, /* resample() makes a multiple of this many groups. */
 };
 
-/* Phases have 2^32 to the turn. */
-struct sinusoid {
-    uint32_t phase;
+/* A steady rotation, with 2^32 to the turn. */
+struct spin {
+    uint32_t phase; /* At the start of group 0. */
     uint32_t frame_step;
     uint32_t group_step;
+    float group_rest; /* The fraction that the step leaves out. */
+};
+
+struct sinusoid {
+    struct spin spin;
+    int32_t first_group;
     float level;
     float bias;
-    /* The level is multiplied by 2^(fade_start + fade_step (offset + frame)). */
+    /* The level is multiplied by 2^(fade_start + fade_step x the frames since group 0). */
     float fade_start;
     float fade_step;
-    float offset;
     bool adds; /* To what is there. */
 };
 
 /* A steady walk through samples. Positions have 32 bits after the point. */
 struct stride {
     uint64_t position;
-    uint64_t step;
-    uint32_t period; /* 0 for none. Otherwise the position and the step are less than this. */
+    int64_t step;
+    uint32_t period; /* 0 for none. Otherwise the position is within it, and the step shorter. */
 };
 
 /* A walk whose speed grows by the same factor in each frame. */
@@ -116,6 +122,18 @@ struct route {
     float gain;
 };
 
+/* A grain under a Hann envelope, which is (1 + the window's sine) / 2. */
+struct hann {
+    struct spin window;
+    struct spin tone;
+    int32_t first_group;
+    int32_t lead;    /* Frames of group 0 before the grain. */
+    uint32_t frames; /* Of the whole grain. */
+    const struct route *routes;
+    size_t route_count; /* 1 or 2. */
+    size_t stride;
+};
+
 struct kernels {
     void (*sinusoid)(float *out, size_t frames, const struct sinusoid *sinusoid);
     /* The sine of each phase plus `depth` x the modulator, in turns. The modulator may be NULL. */
@@ -131,6 +149,10 @@ struct kernels {
     /* Reads at each position less `origin`. QUALITY_SINC needs samples made by dsp/band.h. */
     void (*read[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
                                    struct positions at, int32_t origin);
+    /* The bits of stride() and read(), in one pass. The step is no more than SWIFT_STEP either way,
+     * and any period is longer than GROUP such steps. */
+    void (*read_steady[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
+                                          const struct stride *stride);
     void (*resample)(float *out, size_t groups, const float *in, const struct resampler *resampler);
 
     void (*sweep[SWEEP_KINDS])(float *out, size_t frames, const struct sweep *sweep);
@@ -148,6 +170,10 @@ struct kernels {
     /* Adds sound x envelope x gain to each route's channel; channels are `stride` floats apart. */
     void (*mix)(float *out, size_t stride, size_t frames, const float *sound, const float *envelope,
                 const struct route *routes, size_t route_count);
+
+    /* Likewise under a Hann envelope. The second plays the hann's own tone, for any length. */
+    void (*mix_hann)(float *out, size_t frames, const float *sound, const struct hann *hann);
+    void (*mix_hann_tone)(float *out, size_t frames, const struct hann *hann);
 
     /* The largest magnitude, or one that is not finite. It takes any number of frames. */
     float (*peak)(const float *sound, size_t frames);

@@ -6,11 +6,13 @@ libgranum_a_SOURCES += \
 	src/dsp/kernels/avx2.c \
 	src/dsp/kernels/avx512.c \
 	src/dsp/kernels/c.c \
+	src/dsp/kernels/hann.h \
 	src/dsp/kernels/levels.h \
 	src/dsp/kernels/mixers.h \
 	src/dsp/kernels/oscillators.h \
 	src/dsp/kernels/pairs.h \
 	src/dsp/kernels/readers.h \
+	src/dsp/kernels/rotation.h \
 	src/dsp/kernels/shapers.h \
 	src/dsp/kernels/table.h \
 	src/dsp/kernels/vector.h \

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/diagnostics.h"
 #include "grain/parameter.h"
@@ -18,6 +19,14 @@ struct grain {
 
 /* Gives every parameter its default. */
 void grain_init(struct grain *grain);
+
+/* An assignment may become a string instruction, which takes several times as long. */
+static inline void grain_copy(struct grain *to, const struct grain *from)
+{
+    size_t size = sizeof *to;
+    __asm__("" : "+r"(size));
+    memcpy(to, from, size);
+}
 
 static inline double grain_end_seconds(const struct grain *grain)
 {

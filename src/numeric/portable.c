@@ -149,27 +149,64 @@ double portable_expm1(double x)
     return fabs(x) <= LN_2 / 2 ? small_expm1(x) : portable_exp(x) - 1;
 }
 
-/* With x = m 2^e and m near 1, ln m = 2 atanh((m - 1) / (m + 1)). */
+/* With x = m 2^e and m near 1, ln m = 2 atanh(s) for s = (m - 1) / (m + 1). */
+static const double ATANH_TERMS[] = {2,        2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9, 2.0 / 11,
+                                     2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
+
+/* Two at a time, which every 64-bit CPU can do. */
+typedef double pair __attribute__((vector_size(16)));
+typedef uint64_t pair_bits __attribute__((vector_size(16)));
+
+/* The pairs advance together, so that none waits for its own last step. */
+static inline __attribute__((always_inline)) void log_pairs(pair *x, size_t count)
+{
+    const uint64_t root_half = 0x3FE6A09E667F3BCDU;
+    pair exponent[LOGS_AT_ONCE / 2];
+    pair square[LOGS_AT_ONCE / 2];
+    pair sum[LOGS_AT_ONCE / 2];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        const pair_bits bits = (pair_bits)x[i] + (0x3FF0000000000000U - root_half);
+        const pair m = (pair)((bits & 0x000FFFFFFFFFFFFFU) + root_half);
+        exponent[i] = (pair)(bits >> 52 | 0x4330000000000000U) - (0x1p52 + 1023);
+        x[i] = (m - 1) / (m + 1);
+        square[i] = x[i] * x[i];
+        sum[i] = ATANH_TERMS[COUNT_OF(ATANH_TERMS) - 1] - (pair){0};
+    }
+#pragma GCC unroll 16
+    for (size_t term = COUNT_OF(ATANH_TERMS) - 1; term > 0; term--) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++) {
+            sum[i] = sum[i] * square[i] + ATANH_TERMS[term - 1];
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        x[i] = exponent[i] * LN_2_HIGH + (x[i] * sum[i] + exponent[i] * LN_2_LOW);
+    }
+}
+
 double portable_log(double x)
 {
-    static const double terms[] = {2,        2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9, 2.0 / 11,
-                                   2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
     if (!(x >= DBL_MIN && x <= DBL_MAX)) {
         if (x > 0 && x < DBL_MIN) {
             return portable_log(x * 0x1p64) - 64 * LN_2;
         }
         return x == 0 ? -INFINITY : x > 0 ? x : NAN;
     }
-    const uint64_t root_half = 0x3FE6A09E667F3BCDU;
-    uint64_t bits = 0;
-    memcpy(&bits, &x, sizeof bits);
-    bits += 0x3FF0000000000000U - root_half;
-    const double exponent = (int)(bits >> 52) - 1023;
-    bits = (bits & 0x000FFFFFFFFFFFFFU) + root_half;
-    memcpy(&x, &bits, sizeof x);
-    const double s = (x - 1) / (x + 1);
-    return exponent * LN_2_HIGH +
-           (s * polynomial(terms, COUNT_OF(terms), s * s) + exponent * LN_2_LOW);
+    pair both = {x, x};
+    log_pairs(&both, 1);
+    return both[0];
+}
+
+void portable_logs(double *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i += LOGS_AT_ONCE) {
+        pair pairs[LOGS_AT_ONCE / 2];
+        memcpy(pairs, numbers + i, sizeof pairs);
+        log_pairs(pairs, COUNT_OF(pairs));
+        memcpy(numbers + i, pairs, sizeof pairs);
+    }
 }
 
 double portable_log1p(double x)

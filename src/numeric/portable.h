@@ -4,6 +4,8 @@
 #ifndef GRANUM_NUMERIC_PORTABLE_H
 #define GRANUM_NUMERIC_PORTABLE_H
 
+#include <stddef.h>
+
 #define PI 3.14159265358979323846
 #define TWO_PI 6.28318530717958647692
 #define LN_2 0.69314718055994530942
@@ -19,6 +21,11 @@ double portable_exp2(double x); /* Exact for whole numbers. */
 double portable_expm1(double x);
 double portable_log(double x);
 double portable_log1p(double x);
+
+/* portable_log() of each, in place and faster. The numbers are positive and normal, and their count
+ * is a multiple of LOGS_AT_ONCE. */
+enum { LOGS_AT_ONCE = 8 };
+void portable_logs(double *numbers, size_t count);
 
 /* Small whole exponents are plain products. A negative base needs a whole exponent. */
 double portable_pow(double base, double exponent);

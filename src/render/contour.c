@@ -5,7 +5,6 @@
 
 #include "render/track.h"
 
-static const double SHORTEST_FRAMES = 1e-6;
 static const double SLIGHTEST_BEND = 1e-6;
 
 /* A segment's share of a span. */

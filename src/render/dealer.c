@@ -9,9 +9,10 @@
 
 /* A block's samples and its new grains should stay in the core's own cache. */
 enum {
-    MOST_BLOCK_FRAMES = 16 * CHUNK,
+    FEWEST_BLOCK_FRAMES = 256,
+    MOST_BLOCK_FRAMES = 16384,
     MOST_BLOCK_SAMPLES = 1 << 16,
-    MOST_NEW_GRAINS = 1024,
+    MOST_NEW_GRAINS = 1536,
     GRAINS_PER_READ = 64
 };
 
@@ -34,10 +35,10 @@ void dealer_init(struct dealer *dealer, const struct stage *stage,
                               .end_frame = end_frame,
                               .next_frame = first_frame & -CHUNK,
                               .most_frames = MOST_BLOCK_FRAMES,
-                              .frames = CHUNK,
+                              .frames = FEWEST_BLOCK_FRAMES,
                               .lines = memory_new(request->line_count, sizeof(struct line)),
                               .desk = request->line_count > 0 ? desk_new(stage) : NULL};
-    while (dealer->most_frames > CHUNK &&
+    while (dealer->most_frames > CHUNK / 2 &&
            dealer->most_frames * request->layout->channels > MOST_BLOCK_SAMPLES) {
         dealer->most_frames /= 2;
     }
@@ -79,7 +80,7 @@ static bool hold_over(struct dealer *dealer, const struct grain *grains, size_t 
             dealer->tally->culprit = *grain;
             return false;
         }
-        *room_for(held, 1) = *grain;
+        grain_copy(room_for(held, 1), grain);
         held->count++;
     }
     return true;
@@ -105,7 +106,7 @@ static void admit(const struct dealer *dealer, struct grain *grains, size_t coun
                                  grain->onset_seconds < to_seconds;
         struct line *line = request->line_count > 0 ? line_of(dealer, grain) : NULL;
         if (line != NULL) {
-            line_place_tap(line, request, grain);
+            line_place_tap(line, dealer->stage, grain);
         }
     }
 }
@@ -176,7 +177,7 @@ static void advance_lines(const struct dealer *dealer, struct hand *hand, const 
 /* Blocks are powers of two, and aligned to their size. They shrink where grains are dense. */
 static void size_next_block(struct dealer *dealer, size_t new_grains)
 {
-    if (new_grains > MOST_NEW_GRAINS && dealer->frames > CHUNK) {
+    if (new_grains > MOST_NEW_GRAINS && dealer->frames > FEWEST_BLOCK_FRAMES) {
         dealer->frames /= 2;
     } else if (new_grains < MOST_NEW_GRAINS / 2 && dealer->frames < dealer->most_frames &&
                dealer->next_frame % (int64_t)(2 * dealer->frames) == 0) {

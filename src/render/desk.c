@@ -12,6 +12,7 @@ enum { IDLE_SECONDS = 2, FEWEST_TABLED_PARTIALS = 6 };
 void stage_init(struct stage *stage, const struct render_request *request)
 {
     *stage = (struct stage){.request = request,
+                            .frame_seconds = 1.0 / request->rate_hz,
                             .line_of_source = memory_new(request->source_count, sizeof(size_t)),
                             .harmonic = memory_new(request->source_count, sizeof(bool)),
                             .most_channels = request->layout->channels};

@@ -8,6 +8,7 @@
 
 struct stage {
     const struct render_request *request;
+    double frame_seconds;
     struct panner panner;
     struct tables tables;
     struct pages *pages;

@@ -12,6 +12,9 @@
 /* The writing fades out before a freeze and in after it, so that the join does not click. */
 static const double FADE_SECONDS = 0.002;
 static const double RELEASE_SECONDS = 0.1;
+static const double LOWEST_FEEDBACK_HZ = 5;
+static const double SPECK =
+    1e-100; /* Too small for a float; it keeps a double from being subnormal. */
 static const float NEGLIGIBLE = 1e-20F; /* An echo must not die away into slow subnormal numbers. */
 
 /* How far ahead of its position a tap looks. */
@@ -39,6 +42,7 @@ void line_init(struct line *line, const struct render_request *request, size_t i
                       .kept_frames = (int64_t)(2 * source->line_seconds * rate_hz +
                                                3 * reach_frames(LIMIT_SPEED)),
                       .thawed_frame = INT64_MIN / 2,
+                      .offset_share = TWO_PI * LOWEST_FEEDBACK_HZ / rate_hz,
                       .release = (float)portable_exp(-1 / (RELEASE_SECONDS * rate_hz))};
     line->ring_frames = line->kept_frames + lag_frames;
     line->point = freezer_init(&line->freezer, &drive->freeze, line->thread, line->start_frame);
@@ -51,10 +55,10 @@ void line_free(struct line *line)
     free(line->taps);
 }
 
-void line_place_tap(struct line *line, const struct render_request *request, struct grain *grain)
+void line_place_tap(struct line *line, const struct stage *stage, struct grain *grain)
 {
     struct voice voice;
-    voice_init(&voice, request, grain);
+    voice_init(&voice, stage, grain);
     double *value = grain->value;
     const int64_t end_frame = voice.first_frame + voice.frames;
     const double top_speed = value[PARAMETER_SPEED] * voice_fastest(&voice);
@@ -90,7 +94,8 @@ void line_add_tap(struct line *line, const struct grain *grain)
     line->taps[line->tap_count++] = grain;
 }
 
-/* The limiter's attack is instant, so what is fed back never passes full scale. */
+/* Overlapping grains are all in phase at 0 Hz, which would swamp the rest, so that is filtered out.
+ * The limiter's attack is instant, so what is fed back never passes full scale. */
 static void feed_back(struct line *line, int64_t first_frame, size_t frames, const float *heard,
                       float *input)
 {
@@ -98,14 +103,17 @@ static void feed_back(struct line *line, int64_t first_frame, size_t frames, con
     const bool varies =
         control_fill(&line->drive->feedback, line->thread, first_frame, frames, gains);
     float loudness = line->loudness;
+    double offset = line->offset;
     for (size_t i = 0; i < frames; i++) {
-        const float fed = heard[i] * gains[varies ? i : 0];
+        const float fed = (float)(heard[i] - offset) * gains[varies ? i : 0];
+        offset = offset * (1 - line->offset_share) + (heard[i] * line->offset_share + SPECK);
         const float size = fabsf(fed);
         const float released = loudness > 1 ? loudness * line->release : 1;
         loudness = size > released ? size : released;
         input[i] += size < NEGLIGIBLE ? 0 : loudness > 1 ? fed / loudness : fed;
     }
     line->loudness = loudness;
+    line->offset = offset;
 }
 
 /* Writes from the write point, which is not frozen, up to a frame that no change comes before. */

@@ -23,6 +23,8 @@ struct line {
     int64_t thawed_frame;
     float loudness; /* Of the feedback, for its limiter. */
     float release;
+    double offset; /* What the feedback has at 0 Hz. */
+    double offset_share;
     const struct grain **taps; /* Those of the block under way. */
     size_t tap_count;
     size_t tap_capacity;
@@ -35,7 +37,7 @@ void line_free(struct line *line);
 
 /* Settles where a new tap reads: into its position, with the frames that it has to spare before it
  * would reach the write point in its delay. Its onset must not be before the frames written. */
-void line_place_tap(struct line *line, const struct render_request *request, struct grain *grain);
+void line_place_tap(struct line *line, const struct stage *stage, struct grain *grain);
 
 /* Lists a tap that sounds in the next block. It must stay in place until line_advance(). */
 void line_add_tap(struct line *line, const struct grain *grain);

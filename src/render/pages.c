@@ -15,7 +15,7 @@ enum {
     PROBES = 4,
     SWEEPS_PER_IDLE = 4,
     SMALL_SLAB_BYTES = 1 << 18,
-    SMALL_SLABS = 4,
+    SMALL_SLABS = 32, /* Until then, a large one would be much of all the memory in use. */
     LARGE_SLAB_BYTES = 2 << 20, /* A huge page of memory. */
 };
 

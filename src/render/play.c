@@ -25,10 +25,13 @@ struct filter {
     int64_t restart_frames; /* Between restarts: a power of two. */
 };
 
+/* A voice within a block. */
 struct part {
-    struct voice voice;
+    const struct voice *voice;
     size_t channels;
-    int64_t first_frame;         /* Of its first group, in the file. */
+    int64_t first_frame; /* Of its first group, in the file. */
+    int64_t from_frame;  /* Of its groups in the block. */
+    int64_t end_frame;
     const struct filter *filter; /* NULL for none. */
 };
 
@@ -37,7 +40,7 @@ static struct span span_at(const struct part *part, int64_t frame, int64_t end)
 {
     const int64_t chunk = frame & -CHUNK;
     const int64_t anchor = chunk > part->first_frame ? chunk : part->first_frame;
-    return (struct span){anchor - part->voice.first_frame, frame - part->voice.first_frame,
+    return (struct span){anchor - part->voice->first_frame, frame - part->voice->first_frame,
                          (size_t)((chunk + CHUNK < end ? chunk + CHUNK : end) - frame)};
 }
 
@@ -47,7 +50,7 @@ static bool sound_channel(struct desk *desk, const struct part *part, struct spa
 {
     static const float silence[GROUP];
     const bool sounds =
-        PLAYERS[part->voice.source->kind](desk, &part->voice, span, channel, desk->sound);
+        PLAYERS[part->voice->source->kind](desk, part->voice, span, channel, desk->sound);
     if (part->filter == NULL) {
         return sounds;
     }
@@ -55,7 +58,7 @@ static bool sound_channel(struct desk *desk, const struct part *part, struct spa
         memset(desk->sound, 0, span.frames * sizeof(float));
     }
     desk->kernels->trim(desk->sound, span.frames, silence, (int32_t)-span.first,
-                        (int32_t)(part->voice.frames - span.first));
+                        (int32_t)(part->voice->frames - span.first));
     desk->kernels->filter(desk->sound, span.frames, &part->filter->design,
                           desk->filter_states[channel]);
     return true;
@@ -97,51 +100,99 @@ static size_t plan_routes(const struct desk *desk, const struct part *part,
                           const struct panner *panner)
 {
     if (part->channels == 1) {
-        return panner_place(panner, part->voice.value, desk->routes);
+        return panner_place(panner, part->voice->value, desk->routes);
     }
     for (size_t channel = 0; channel < part->channels; channel++) {
-        desk->routes[channel] = panner_pass(panner, part->voice.value, channel, part->channels);
+        desk->routes[channel] = panner_pass(panner, part->voice->value, channel, part->channels);
     }
     return 1;
+}
+
+static struct hann hann_of(const struct voice *voice, const struct route *routes,
+                           size_t route_count, const struct block *block)
+{
+    const double speed = 1 / greater(voice->duration_seconds * voice->rate_hz, SHORTEST_FRAMES);
+    return (struct hann){.window = track_spin(voice, (struct track){-0.25, speed, 0}),
+                         .lead = voice_lead_frames(voice),
+                         .frames = (uint32_t)voice->frames,
+                         .routes = routes,
+                         .route_count = route_count,
+                         .stride = block->stride};
+}
+
+/* With `hann`, the envelope is drawn as the sound is mixed. */
+static void play_spans(struct desk *desk, struct part part, struct hann *hann, size_t routes,
+                       const struct block *block)
+{
+    const struct voice *voice = part.voice;
+    struct filter filter;
+    if (voice->value[PARAMETER_FILTER] > 0.5) {
+        filter_init(&filter, voice);
+        part.filter = &filter;
+    }
+    for (int64_t frame = part.from_frame; frame < part.end_frame;) {
+        const struct span span = span_at(&part, frame, part.end_frame);
+        float *out = block->sound + (frame - block->first_frame);
+        if (part.filter != NULL) {
+            warm_up(desk, &part, frame, frame > part.from_frame);
+        }
+        if (hann == NULL) {
+            contour_draw_envelope(desk, voice, span, desk->envelope);
+        }
+        for (size_t channel = 0; channel < part.channels; channel++) {
+            if (!sound_channel(desk, &part, span, channel)) {
+                continue;
+            }
+            if (hann != NULL) {
+                hann->first_group = voice_group(voice, span.first);
+                hann->routes = desk->routes + channel;
+                desk->kernels->mix_hann(out, span.frames, desk->sound, hann);
+            } else {
+                desk->kernels->mix(out, block->stride, span.frames, desk->sound, desk->envelope,
+                                   desk->routes + channel, routes);
+            }
+        }
+        frame += (int64_t)span.frames;
+    }
+}
+
+static bool is_plain_sine(const struct voice *voice)
+{
+    return PLAYERS[voice->source->kind] == play_sine && voice->bend == 0 &&
+           voice->value[PARAMETER_FILTER] <= 0.5 && fabs(track_of_pitch(voice).speed) < TOO_FAST;
 }
 
 void play_grain(struct desk *desk, const struct grain *grain, const struct panner *panner,
                 const struct block *block)
 {
-    struct part part;
-    voice_init(&part.voice, desk->stage->request, grain);
-    const struct voice *voice = &part.voice;
-    part.first_frame = voice->first_frame & -GROUP;
-    const int64_t voice_end = (voice->first_frame + voice->frames + GROUP - 1) & -GROUP;
+    struct voice voice;
+    voice_init(&voice, desk->stage, grain);
+    const int64_t first_frame = voice.first_frame & -GROUP;
+    const int64_t voice_end = (voice.first_frame + voice.frames + GROUP - 1) & -GROUP;
     const int64_t block_end = block->first_frame + (int64_t)block->frames;
-    const int64_t first =
-        part.first_frame > block->first_frame ? part.first_frame : block->first_frame;
-    const int64_t end = voice_end < block_end ? voice_end : block_end;
-    if (first >= end || voice->frames <= 0 || grain->value[PARAMETER_AMPLITUDE] == 0) {
+    const struct part part = {
+        .voice = &voice,
+        .channels =
+            voice.source->kind == SOURCE_FILE ? voice.source->material->samples->channels : 1,
+        .first_frame = first_frame,
+        .from_frame = first_frame > block->first_frame ? first_frame : block->first_frame,
+        .end_frame = voice_end < block_end ? voice_end : block_end};
+    if (part.from_frame >= part.end_frame || voice.frames <= 0 ||
+        grain->value[PARAMETER_AMPLITUDE] == 0) {
         return;
     }
-    part.channels =
-        voice->source->kind == SOURCE_FILE ? voice->source->material->samples->channels : 1;
     const size_t routes = plan_routes(desk, &part, panner);
-    struct filter filter;
-    part.filter = NULL;
-    if (grain->value[PARAMETER_FILTER] > 0.5) {
-        filter_init(&filter, voice);
-        part.filter = &filter;
+    if (voice.envelope->kind != ENVELOPE_HANN || routes == 0 || routes > 2) {
+        play_spans(desk, part, NULL, routes, block);
+        return;
     }
-    for (int64_t frame = first; frame < end;) {
-        const struct span span = span_at(&part, frame, end);
-        if (part.filter != NULL) {
-            warm_up(desk, &part, frame, frame > first);
-        }
-        contour_draw_envelope(desk, voice, span, desk->envelope);
-        for (size_t channel = 0; channel < part.channels; channel++) {
-            if (sound_channel(desk, &part, span, channel)) {
-                desk->kernels->mix(block->sound + (frame - block->first_frame), block->stride,
-                                   span.frames, desk->sound, desk->envelope, desk->routes + channel,
-                                   routes);
-            }
-        }
-        frame += (int64_t)span.frames;
+    struct hann hann = hann_of(&voice, desk->routes, routes, block);
+    if (!is_plain_sine(&voice)) {
+        play_spans(desk, part, &hann, routes, block);
+        return;
     }
+    hann.tone = track_spin(&voice, track_of_pitch(&voice));
+    hann.first_group = (int32_t)((part.from_frame - first_frame) / GROUP);
+    desk->kernels->mix_hann_tone(block->sound + (part.from_frame - block->first_frame),
+                                 (size_t)(part.end_frame - part.from_frame), &hann);
 }

@@ -4,8 +4,7 @@
 
 #include "render/desk.h"
 
-/* The block starts at the start of a chunk, and ends with a group. For a tap of a delay line, it
- * may start with any group. */
+/* The block is made of whole groups. */
 void play_grain(struct desk *desk, const struct grain *grain, const struct panner *panner,
                 const struct block *block);
 

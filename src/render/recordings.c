@@ -23,25 +23,38 @@ static bool is_outside(const struct voice *voice, struct span span, struct track
            (greater(first, last) < -reach || lesser(first, last) > (double)samples->frames + reach);
 }
 
+static bool is_inside(const struct samples *samples, int64_t sample)
+{
+    return sample >= -SILENT_SAMPLES && sample <= samples->frames + SILENT_SAMPLES;
+}
+
 static bool read_plainly(struct desk *desk, const struct voice *voice, struct span span,
                          struct track track, const struct signal *signal, enum quality quality,
                          float *out)
 {
     const struct samples *samples = signal->samples;
+    const float *channel = samples->channel[signal->channel];
+    if (samples->loops) {
+        read_cycle(desk, voice, span, track, channel, (uint32_t)samples->frames, quality, out);
+        return true;
+    }
+    if (track.bend == 0) {
+        int64_t base = 0;
+        struct stride stride = track_stride(voice, span, track, 0, &base);
+        if (is_inside(samples, base + stride_whole(&stride, 0)) &&
+            is_inside(samples, base + stride_whole(&stride, span.frames))) {
+            stride.position += (uint64_t)base << 32;
+            stride_read(desk, &stride, span.frames, channel, quality, out);
+            return true;
+        }
+    }
     if (is_outside(voice, span, track, samples, SILENT_SAMPLES)) {
         return false;
     }
-    const int32_t origin = (int32_t)-track_locate(desk, voice, span, track,
-                                                  samples->loops ? (uint32_t)samples->frames : 0);
-    const int32_t lowest = origin - SILENT_SAMPLES;
-    const int32_t highest = origin + (int32_t)samples->frames + SILENT_SAMPLES;
-    const int32_t first = desk->whole[0];
-    const int32_t last = desk->whole[span.frames - 1];
-    if (track.bend != 0 || first < lowest || last < lowest || first > highest || last > highest) {
-        desk->kernels->confine(desk->whole, span.frames, lowest, highest);
-    }
-    desk->kernels->read[quality](out, span.frames, samples->channel[signal->channel],
-                                 desk_positions(desk, 0), origin);
+    const int32_t origin = (int32_t)-track_locate(desk, voice, span, track, 0);
+    desk->kernels->confine(desk->whole, span.frames, origin - SILENT_SAMPLES,
+                           origin + (int32_t)samples->frames + SILENT_SAMPLES);
+    desk->kernels->read[quality](out, span.frames, channel, desk_positions(desk, 0), origin);
     return true;
 }
 
@@ -51,7 +64,38 @@ static double copy_top_speed(const struct ladder *ladder, size_t rung)
     return band_top_speed(UNIT_SPEED_RUNG + rung);
 }
 
-/* Each run of groups whose lowest positions lie in one page is read from that page. */
+/* A span's way through a copy. */
+struct passage {
+    struct stride stride;
+    const int32_t *whole; /* Each frame's position, if it glides. */
+    bool backwards;
+};
+
+static int32_t passage_at(const struct passage *passage, size_t frame)
+{
+    return passage->whole != NULL ? passage->whole[frame] : stride_whole(&passage->stride, frame);
+}
+
+/* A group belongs to the page that its lowest position is in. */
+static int32_t page_origin(const struct passage *passage, size_t first_frame)
+{
+    return passage_at(passage, first_frame + (passage->backwards ? GROUP - 1 : 0)) & -PAGE;
+}
+
+/* The end of the run of groups that share a page. */
+static size_t page_end(const struct passage *passage, size_t first, size_t frames)
+{
+    const int32_t origin = page_origin(passage, first);
+    if (page_origin(passage, frames - GROUP) == origin) {
+        return frames;
+    }
+    for (size_t leap = CHUNK / 2; leap >= GROUP; leap /= 2) {
+        const size_t probe = first + leap < frames ? first + leap : first;
+        first = page_origin(passage, probe) == origin ? probe : first;
+    }
+    return first + GROUP;
+}
+
 static bool read_copy(const struct ladder *ladder, struct desk *desk, struct span span, size_t rung,
                       float *out)
 {
@@ -61,25 +105,35 @@ static bool read_copy(const struct ladder *ladder, struct desk *desk, struct spa
         return false;
     }
     const struct track track = track_scaled(ladder->track, GROUP / size);
-    const int64_t base = track_locate(desk, ladder->voice, span, track, 0);
-    const int32_t *whole = desk->whole;
-    const int32_t *lowest = track.speed < 0 ? whole + GROUP - 1 : whole;
+    struct passage passage = {.whole = track.bend != 0 ? desk->whole : NULL,
+                              .backwards = track.speed < 0};
+    int64_t base = 0;
+    if (passage.whole != NULL) {
+        base = track_locate(desk, ladder->voice, span, track, 0);
+    } else {
+        passage.stride = track_stride(ladder->voice, span, track, 0, &base);
+    }
     for (size_t first = 0, end = 0; first < span.frames; first = end) {
-        const int32_t origin = lowest[first] & -PAGE;
-        end = (lowest[span.frames - GROUP] & -PAGE) == origin ? span.frames : first + GROUP;
-        while (end < span.frames && (lowest[end] & -PAGE) == origin) {
-            end += GROUP;
-        }
-        if (track.bend != 0) {
+        const int32_t origin = page_origin(&passage, first);
+        end = page_end(&passage, first, span.frames);
+        if (passage.whole != NULL) {
             desk->kernels->confine(desk->whole + first, end - first, origin,
                                    origin + PAGE + PAGE_AFTER - READ_REACH);
         }
         request.number = (base + origin) / PAGE;
-        request.lowest = whole[track.speed < 0 ? end - 1 : first] - origin - TAPS_BEFORE;
-        request.highest = whole[track.speed < 0 ? first : end - 1] - origin + TAPS_AFTER;
-        desk->kernels->read[QUALITY_SINC](out + first, end - first,
-                                          pages_find(desk->stage->pages, &desk->bench, &request),
-                                          desk_positions(desk, first), origin);
+        request.lowest =
+            passage_at(&passage, passage.backwards ? end - 1 : first) - origin - TAPS_BEFORE;
+        request.highest =
+            passage_at(&passage, passage.backwards ? first : end - 1) - origin + TAPS_AFTER;
+        const float *page = pages_find(desk->stage->pages, &desk->bench, &request);
+        if (passage.whole != NULL) {
+            desk->kernels->read[QUALITY_SINC](out + first, end - first, page,
+                                              desk_positions(desk, first), origin);
+        } else {
+            struct stride part = passage.stride;
+            part.position += (uint64_t)part.step * first - ((uint64_t)origin << 32);
+            stride_read(desk, &part, end - first, page, QUALITY_SINC, out + first);
+        }
     }
     return true;
 }

@@ -13,7 +13,9 @@
 #include "render/play.h"
 
 enum {
-    SLOTS_PER_THREAD = 2,
+    SLOTS_PER_THREAD = 4,
+    SPINS = 400,
+    PAUSES_PER_SPIN = 8,
     STACK_BYTES = 2 << 20,
     CHANNEL_PADDING = 5 * GROUP, /* It also keeps channels from sharing sets of the cache. */
 };
@@ -47,9 +49,25 @@ struct worker {
     pthread_t thread;
 };
 
+/* A lock is seldom held for as long as it takes to fall asleep and be woken. */
+static void lock_soon(pthread_mutex_t *lock)
+{
+    for (int tries = 0; tries < SPINS; tries++) {
+        if (pthread_mutex_trylock(lock) == 0) {
+            return;
+        }
+        for (int i = 0; i < PAUSES_PER_SPIN; i++) {
+#ifdef __x86_64__
+            __builtin_ia32_pause();
+#endif
+        }
+    }
+    (void)pthread_mutex_lock(lock);
+}
+
 static void fail(struct crew *crew)
 {
-    (void)pthread_mutex_lock(&crew->lock);
+    lock_soon(&crew->lock);
     crew->failed = true;
     (void)pthread_cond_broadcast(&crew->freed);
     (void)pthread_mutex_unlock(&crew->lock);
@@ -58,8 +76,8 @@ static void fail(struct crew *crew)
 /* NULL when there is no more to do. */
 static struct slot *take_block(struct crew *crew, struct hand *hand)
 {
-    (void)pthread_mutex_lock(&crew->deal_lock);
-    (void)pthread_mutex_lock(&crew->lock);
+    lock_soon(&crew->deal_lock);
+    lock_soon(&crew->lock);
     const bool more = crew->dealer.next_frame < crew->dealer.end_frame;
     while (more && !crew->failed && crew->dealt - crew->written == crew->slot_count) {
         (void)pthread_cond_wait(&crew->freed, &crew->lock);
@@ -128,14 +146,14 @@ static void play_block(const struct worker *worker, struct desk *desk, const str
 
 static void hand_in(struct crew *crew, struct slot *slot)
 {
-    (void)pthread_mutex_lock(&crew->lock);
+    lock_soon(&crew->lock);
     slot->ready = true;
     while (!crew->writing && !crew->failed && crew->slots[crew->written % crew->slot_count].ready) {
         slot = &crew->slots[crew->written % crew->slot_count];
         crew->writing = true;
         (void)pthread_mutex_unlock(&crew->lock);
         const bool written = crew->sink.write(crew->sink.context, &slot->wanted);
-        (void)pthread_mutex_lock(&crew->lock);
+        lock_soon(&crew->lock);
         crew->writing = slot->ready = false;
         crew->failed |= !written;
         crew->written++;

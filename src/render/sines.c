@@ -31,9 +31,9 @@ static double half_the_rate(const struct ladder *ladder, size_t rung)
     return 0.5;
 }
 
-static float fade_at_anchor(const struct voice *voice, struct span span, const struct tone *tone)
+static float fade_at(const struct voice *voice, int64_t frame, const struct tone *tone)
 {
-    return (float)(tone->fade_start + tone->fade_step * voice_time(voice, span.anchor));
+    return (float)(tone->fade_start + tone->fade_step * voice_time(voice, frame));
 }
 
 static bool play_gliding_tone(const struct ladder *ladder, struct desk *desk, struct span span,
@@ -44,7 +44,7 @@ static bool play_gliding_tone(const struct ladder *ladder, struct desk *desk, st
     draw_sine(desk, ladder->voice, span, tone->turns, out);
     if (tone->fade_step != 0) {
         const struct sweep fade = {(float)(span.first - span.anchor),
-                                   fade_at_anchor(ladder->voice, span, tone),
+                                   fade_at(ladder->voice, span.anchor, tone),
                                    (float)tone->fade_step, 0, 1};
         desk->kernels->sweep[SWEEP_DECAY](desk->factor, span.frames, &fade);
         desk->kernels->scale(out, span.frames, desk->factor, 1, 0);
@@ -65,14 +65,13 @@ static bool add_tone(struct desk *desk, const struct voice *voice, struct span s
         ladder_add(&ladder, desk, span, out);
         return true;
     }
-    if (fabs(tone->turns.speed) >= 0.5) {
+    if (fabs(tone->turns.speed) >= TOO_FAST) {
         return sounds;
     }
     struct sinusoid sinusoid = track_sinusoid(voice, span, tone->turns);
     sinusoid.level = (float)tone->level;
-    sinusoid.fade_start = fade_at_anchor(voice, span, tone);
+    sinusoid.fade_start = fade_at(voice, -voice_lead_frames(voice), tone);
     sinusoid.fade_step = (float)tone->fade_step;
-    sinusoid.offset = (float)(span.first - span.anchor);
     sinusoid.adds = sounds;
     desk->kernels->sinusoid(out, span.frames, &sinusoid);
     return true;
@@ -83,7 +82,8 @@ bool play_sine(struct desk *desk, const struct voice *voice, struct span span, s
 {
     (void)channel;
     const struct track turns = track_of_pitch(voice);
-    if (fabs(turns.speed) * (turns.bend == 0 ? 1 : voice_fastest(voice) * LADDER_OVERLAP) < 0.5) {
+    if (fabs(turns.speed) * (turns.bend == 0 ? 1 : voice_fastest(voice) * LADDER_OVERLAP) <
+        TOO_FAST) {
         draw_sine(desk, voice, span, turns, out);
         return true;
     }
@@ -116,10 +116,10 @@ static bool play_formants(struct desk *desk, const struct voice *voice, struct s
     for (const struct formant *formant = formants; formant < formants + count; formant++) {
         const double octaves_per_second = PI * formant->bandwidth_hz / LN_2;
         const struct tone tone = {
-            {value[PARAMETER_PHASE], formant->frequency_hz / voice->rate_hz, voice->bend},
+            {value[PARAMETER_PHASE], formant->frequency_hz * voice->frame_seconds, voice->bend},
             portable_exp(formant->level_db * (LN_10 / 20)),
             octaves_per_second * lesser(value[PARAMETER_RISE], voice->duration_seconds),
-            -octaves_per_second / voice->rate_hz};
+            -octaves_per_second * voice->frame_seconds};
         sounds = add_tone(desk, voice, span, &tone, sounds, out);
     }
     if (sounds) {

@@ -1,7 +1,7 @@
 /* How a voice moves through a wave or a recording. */
 #include "render/track.h"
 
-#include <assert.h>
+#include <inttypes.h>
 
 /* A number below 2^31, with 32 bits after the point. */
 static uint64_t to_fixed(double number)
@@ -11,11 +11,15 @@ static uint64_t to_fixed(double number)
            (uint64_t)(int64_t)nearest_whole((number - whole) * 0x1p32);
 }
 
-static uint64_t to_fixed_within(double number, uint32_t period)
+/* Less the nearest multiple of a period. */
+static int64_t to_fixed_around(double number, uint32_t period)
 {
-    const uint64_t fixed = to_fixed(number - nearest_whole(number / period) * period);
-    const uint64_t length = (uint64_t)period << 32;
-    return (int64_t)fixed < 0 ? fixed + length : fixed >= length ? 0 : fixed;
+    return (int64_t)to_fixed(number - nearest_whole(number / period) * period);
+}
+
+static int64_t wrapped(int64_t fixed, int64_t length)
+{
+    return fixed < 0 ? fixed + length : fixed;
 }
 
 static void locate_gliding(struct desk *desk, struct span span, double position, double speed,
@@ -35,35 +39,77 @@ static void locate_gliding(struct desk *desk, struct span span, double position,
     desk->kernels->glide(desk_positions(desk, 0), span.frames, &glide);
 }
 
+/* Where a track is at the anchor. */
+static double anchored_position(const struct voice *voice, struct span span, struct track track,
+                                uint32_t period, int64_t *base)
+{
+    const double position = track_at(track, voice_time(voice, span.anchor));
+    *base = period == 0 ? (int64_t)position & -PAGE : 0;
+    return position - (double)*base;
+}
+
+struct stride track_stride(const struct voice *voice, struct span span, struct track track,
+                           uint32_t period, int64_t *base)
+{
+    const double position = anchored_position(voice, span, track, period, base);
+    if (period == 0) {
+        const uint64_t step = to_fixed(track.speed);
+        return (struct stride){to_fixed(position) + step * (uint64_t)(span.first - span.anchor),
+                               (int64_t)step, 0};
+    }
+    const int64_t length = (int64_t)period << 32;
+    const int64_t step = to_fixed_around(track.speed, period);
+    int64_t start = wrapped(to_fixed_around(position, period), length);
+    /* A product could overflow, so the frames since the anchor are added a power of two at a time.
+     */
+    for (int64_t left = span.first - span.anchor, leap = wrapped(step, length); left > 0;
+         left /= 2) {
+        start = left % 2 == 1 ? wrapped(start + leap - length, length) : start;
+        leap = wrapped(2 * leap - length, length);
+    }
+    return (struct stride){(uint64_t)start, step, period};
+}
+
 int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
                      struct track track, uint32_t period)
 {
-    const double time = voice_time(voice, span.anchor);
-    const double anchored = track_at(track, time);
-    const int64_t base = period == 0 ? (int64_t)anchored & -PAGE : 0;
-    const double position = anchored - (double)base;
-    if (track.bend != 0) {
-        locate_gliding(desk, span, position, track.speed * portable_exp(track.bend * time),
-                       track.bend, period);
-        return base;
-    }
-    struct stride stride = {.period = period};
-    if (period != 0) {
-        assert(span.first == span.anchor);
-        stride.step = to_fixed_within(track.speed, period);
-        stride.position = to_fixed_within(position, period);
+    int64_t base = 0;
+    if (track.bend == 0) {
+        const struct stride stride = track_stride(voice, span, track, period, &base);
+        desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
     } else {
-        stride.step = to_fixed(track.speed);
-        stride.position = to_fixed(position) + stride.step * (uint64_t)(span.first - span.anchor);
+        const double speed =
+            track.speed * portable_exp(track.bend * voice_time(voice, span.anchor));
+        locate_gliding(desk, span, anchored_position(voice, span, track, period, &base), speed,
+                       track.bend, period);
     }
-    desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
     return base;
 }
 
-/* With 2^64 to the turn. */
-static uint64_t fine_phase(double turns)
+void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
+                 const float *samples, enum quality quality, float *out)
 {
-    return (uint64_t)(int64_t)((turns - nearest_whole(turns)) * 0x1p63) << 1;
+    if (imaxabs(stride->step) <= (int64_t)SWIFT_STEP << 32 &&
+        (stride->period == 0 || stride->period > SWIFT_STEP * GROUP)) {
+        desk->kernels->read_steady[quality](out, frames, samples, stride);
+    } else {
+        desk->kernels->stride(desk_positions(desk, 0), frames, stride);
+        desk->kernels->read[quality](out, frames, samples, desk_positions(desk, 0), 0);
+    }
+}
+
+void read_cycle(struct desk *desk, const struct voice *voice, struct span span, struct track track,
+                const float *samples, uint32_t period, enum quality quality, float *out)
+{
+    if (track.bend == 0) {
+        int64_t base = 0;
+        const struct stride stride = track_stride(voice, span, track, period, &base);
+        stride_read(desk, &stride, span.frames, samples, quality, out);
+    } else {
+        (void)track_locate(desk, voice, span, track, period);
+        desk->kernels->confine(desk->whole, span.frames, 0, (int32_t)period);
+        desk->kernels->read[quality](out, span.frames, samples, desk_positions(desk, 0), 0);
+    }
 }
 
 const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,
@@ -74,8 +120,8 @@ const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struc
         return desk->fraction;
     }
     struct stride stride = {fine_phase(track_at(turns, voice_time(voice, span.anchor))),
-                            fine_phase(turns.speed), 0};
-    stride.position += stride.step * (uint64_t)(span.first - span.anchor);
+                            (int64_t)fine_phase(turns.speed), 0};
+    stride.position += (uint64_t)stride.step * (uint64_t)(span.first - span.anchor);
     desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
     return (const uint32_t *)desk->whole;
 }

@@ -4,6 +4,9 @@
 
 #include "render/voice.h"
 
+/* Half the sample rate, in turns a frame, less what rounding could take from it. */
+#define TOO_FAST (0.5 * (1 - 0x1p-40))
+
 /* In samples, or in turns. */
 struct track {
     double start; /* At the onset. */
@@ -27,37 +30,56 @@ static inline double track_at(struct track track, double time)
 static inline struct track track_of_pitch(const struct voice *voice)
 {
     return (struct track){voice->value[PARAMETER_PHASE],
-                          voice->value[PARAMETER_FREQUENCY] / voice->rate_hz, voice->bend};
+                          voice->value[PARAMETER_FREQUENCY] * voice->frame_seconds, voice->bend};
 }
 
-/* A phase with 2^32 to the turn. The sum leaves the rounded fraction in the low bits. */
-static inline uint32_t phase_of_turns(double turns)
+/* With 2^64 to the turn. */
+static inline uint64_t fine_phase(double turns)
 {
-    const union {
-        double number;
-        uint64_t bits;
-    } shifted = {(turns - nearest_whole(turns)) + 0x1.8p20};
-    return (uint32_t)shifted.bits;
+    return (uint64_t)(int64_t)((turns - nearest_whole(turns)) * 0x1p63) << 1;
+}
+
+/* The rotation of a steady track, counted from the voice's first group. */
+static inline struct spin track_spin(const struct voice *voice, struct track turns)
+{
+    const uint64_t step = fine_phase(turns.speed);
+    const uint64_t phase =
+        fine_phase(turns.start + turns.speed * voice_time(voice, -voice_lead_frames(voice)));
+    return (struct spin){(uint32_t)(phase >> 32), (uint32_t)((step + 0x80000000U) >> 32),
+                         (uint32_t)(step * GROUP >> 32),
+                         (float)(uint32_t)(step * GROUP) * 0x1p-32F};
 }
 
 /* A steady sine, whose level is 1 and does not fade. */
 static inline struct sinusoid track_sinusoid(const struct voice *voice, struct span span,
-                                             struct track track)
+                                             struct track turns)
 {
-    const uint32_t group_step = phase_of_turns(track.speed * GROUP);
-    const uint32_t anchored =
-        phase_of_turns(track.start + track.speed * voice_time(voice, span.anchor));
-    return (struct sinusoid){.phase = anchored +
-                                      (uint32_t)(span.first - span.anchor) / GROUP * group_step,
-                             .frame_step = phase_of_turns(track.speed),
-                             .group_step = group_step,
+    return (struct sinusoid){.spin = track_spin(voice, turns),
+                             .first_group = voice_group(voice, span.first),
                              .level = 1};
 }
 
-/* Writes the desk's positions. With a `period`, they wrap into it, and a steady span must begin at
- * its anchor. Without, they are counted from the sample that is returned: a multiple of PAGE. */
+/* A steady track's walk through a span. With a `period`, it wraps into that. Without, it is counted
+ * from `*base`, which is set to a multiple of PAGE. */
+struct stride track_stride(const struct voice *voice, struct span span, struct track track,
+                           uint32_t period, int64_t *base);
+
+/* Likewise for any track: writes the desk's positions, and returns their base. */
 int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
                      struct track track, uint32_t period);
+
+static inline int32_t stride_whole(const struct stride *stride, size_t frame)
+{
+    return (int32_t)((stride->position + (uint64_t)stride->step * frame) >> 32);
+}
+
+/* Reads along a stride, by the quickest kernel. It may overwrite the desk's positions. */
+void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
+                 const float *samples, enum quality quality, float *out);
+
+/* Reads any track round a loop of `period` samples. */
+void read_cycle(struct desk *desk, const struct voice *voice, struct span span, struct track track,
+                const float *samples, uint32_t period, enum quality quality, float *out);
 
 /* The phase at each frame, in one of the desk's position buffers. */
 const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,

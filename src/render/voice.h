@@ -12,6 +12,7 @@ struct voice {
     const struct source *source;
     const struct envelope *envelope;
     double rate_hz;
+    double frame_seconds;
     double onset_seconds;
     double duration_seconds;
     int64_t first_frame; /* In the file. */
@@ -34,11 +35,12 @@ struct span {
 typedef bool player(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
                     float *out);
 
-static inline void voice_init(struct voice *voice, const struct render_request *request,
+static inline void voice_init(struct voice *voice, const struct stage *stage,
                               const struct grain *grain)
 {
     /* A steeper glissando, of an octave in under three frames, would overflow within a group. */
     static const double steepest_bend = 0.25;
+    const struct render_request *request = stage->request;
     const double *value = grain->value;
     const double rate_hz = request->rate_hz;
     const struct source *source = &request->sources[(int64_t)value[PARAMETER_SOURCE]];
@@ -51,6 +53,7 @@ static inline void voice_init(struct voice *voice, const struct render_request *
                             .source = source,
                             .envelope = &request->envelopes[(int64_t)value[PARAMETER_ENVELOPE]],
                             .rate_hz = rate_hz,
+                            .frame_seconds = stage->frame_seconds,
                             .onset_seconds = grain->onset_seconds,
                             .duration_seconds = duration,
                             .first_frame = first,
@@ -66,6 +69,18 @@ static inline void voice_init(struct voice *voice, const struct render_request *
 static inline double voice_time(const struct voice *voice, int64_t frame)
 {
     return (double)frame + voice->lead;
+}
+
+/* The frames of its first group that come before it. */
+static inline int32_t voice_lead_frames(const struct voice *voice)
+{
+    return (int32_t)(voice->first_frame & (GROUP - 1));
+}
+
+/* The number of the group that starts at a frame. */
+static inline int32_t voice_group(const struct voice *voice, int64_t frame)
+{
+    return (int32_t)((frame + voice_lead_frames(voice)) / GROUP);
 }
 
 /* The least and the most that the glissando multiplies a speed by. */

@@ -16,8 +16,8 @@ static bool read_wave(const struct ladder *ladder, struct desk *desk, struct spa
     const struct voice *voice = ladder->voice;
     const struct wavetable *table =
         tables_wave(&desk->stage->tables, voice->source, ladder->rungs - 1 - rung);
-    (void)track_locate(desk, voice, span, track_scaled(ladder->track, table->cycle), table->period);
-    desk->kernels->read[QUALITY_SINC](out, span.frames, table->samples, desk_positions(desk, 0), 0);
+    read_cycle(desk, voice, span, track_scaled(ladder->track, table->cycle), table->samples,
+               table->period, QUALITY_SINC, out);
     return true;
 }
 
@@ -39,7 +39,7 @@ bool play_wave(struct desk *desk, const struct voice *voice, struct span span, s
         ladder_add(&ladder, desk, span, out);
         return true;
     }
-    const double room = 0.5 * (1 - 0x1p-40) / greater(fabs(ladder.track.speed), 1e-30);
+    const double room = TOO_FAST / greater(fabs(ladder.track.speed), 1e-30);
     if (room < 1) {
         return false;
     }
@@ -53,8 +53,7 @@ bool play_pulse(struct desk *desk, const struct voice *voice, struct span span, 
 {
     (void)channel;
     const struct track turns = track_of_pitch(voice);
-    const double room =
-        0.5 * (1 - 0x1p-40) / greater(fabs(turns.speed) * voice_fastest(voice), 1e-30);
+    const double room = TOO_FAST / greater(fabs(turns.speed) * voice_fastest(voice), 1e-30);
     const uint32_t harmonics = (uint32_t)lesser(voice->value[PARAMETER_HARMONICS] + 0.5, room);
     if (harmonics == 0) {
         return false;

@@ -45,11 +45,15 @@ static double group_wait(const struct clock *clock, uint64_t number)
 static void draw_group(struct clock *clock)
 {
     double *sums = clock->ahead;
+    const uint64_t key = clock->key;
+    const uint64_t first = clock->next.number;
     for (size_t i = 0; i < BATCH; i++) {
-        sums[i] = random_exponential(clock->key, clock->next.number + i);
+        sums[i] = random_uniform(key, first + i);
     }
-    for (size_t i = 1; i < BATCH; i++) {
-        sums[i] += sums[i - 1];
+    portable_logs(sums, BATCH);
+    double total = 0;
+    for (size_t i = 0; i < BATCH; i++) {
+        sums[i] = total -= sums[i];
     }
     const double wait = group_wait(clock, clock->next.number);
     const double scale = wait / sums[BATCH - 1];
@@ -245,6 +249,29 @@ void clock_free(struct clock *clock)
     heap_free(&clock->voices);
 }
 
+/* The ticks of a density or a rate that fall in the current cell and batch, at far less cost each.
+ * An integrated timing is bounded, so they need no check of their pace. */
+static size_t read_in_cell(struct clock *clock, struct moment *moments, size_t capacity)
+{
+    const bool poisson = clock->tick == tick_poisson;
+    const uint64_t first = clock->next.number;
+    const struct cell cell = clock->integral.cell;
+    const double end_seconds = cloud_of(clock)->length_seconds - CLOCK_TOLERANCE_SECONDS;
+    size_t count = 0;
+    for (uint64_t number = first; count < capacity && number % BATCH != 0; number++, count++) {
+        const double sum = poisson ? clock->ahead[number % BATCH] : (double)number;
+        if (cell.after <= sum + SUM_TOLERANCE) {
+            break;
+        }
+        moments[count] = (struct moment){cell_solve(&cell, sum), number};
+        if (moments[count].seconds >= end_seconds) {
+            break;
+        }
+    }
+    clock->next.number = first + count;
+    return count;
+}
+
 size_t clock_read(struct clock *clock, struct moment *moments, size_t capacity)
 {
     size_t count = 0;
@@ -253,6 +280,9 @@ size_t clock_read(struct clock *clock, struct moment *moments, size_t capacity)
             clock->tick(clock, &moments[count]) && is_inside(clock, moments[count].seconds) &&
             keeps_pace(clock, moments[count].seconds)) {
             count++;
+            if (clock->tick == tick_poisson || clock->tick == tick_periodic) {
+                count += read_in_cell(clock, moments + count, capacity - count);
+            }
         } else {
             clock->tick = NULL;
         }

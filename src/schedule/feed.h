@@ -7,8 +7,9 @@
 
 struct feed {
     double next_seconds; /* The next grain's onset in the file; infinite when there is none. */
-    /* Writes that grain, and moves on. After an error, it sets the evaluator's `failed`. */
-    void (*take)(struct feed *feed, struct grain *grain);
+    /* Writes that grain, and may go on with those that start before a time, up to `capacity` in
+     * all. Returns their number. After an error, it sets the evaluator's `failed`. */
+    size_t (*take)(struct feed *feed, double before_seconds, struct grain *grains, size_t capacity);
     void (*close)(struct feed *feed);
 };
 

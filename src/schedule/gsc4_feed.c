@@ -167,11 +167,15 @@ static void find_next(struct gsc4_feed *self)
     }
 }
 
-static void take_grain(struct feed *feed, struct grain *grain)
+static size_t take_grain(struct feed *feed, double before_seconds, struct grain *grains,
+                         size_t capacity)
 {
     struct gsc4_feed *self = (struct gsc4_feed *)feed;
-    *grain = self->next;
+    (void)before_seconds;
+    (void)capacity;
+    grain_copy(grains, &self->next);
     find_next(self);
+    return 1;
 }
 
 static void close_feed(struct feed *feed)

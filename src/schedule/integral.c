@@ -104,7 +104,7 @@ double cell_sum_at(const struct cell *cell, double seconds)
 }
 
 /* Newton's method, kept inside a bracket that halves whenever a step would leave it. */
-static double solve_cubic(const double term[3], double wanted, double width)
+double cell_solve_cubic(const double term[3], double wanted, double width)
 {
     double low = 0;
     double high = width;
@@ -119,22 +119,4 @@ static double solve_cubic(const double term[3], double wanted, double width)
         u = next > low && next < high ? next : (low + high) / 2;
     }
     return u;
-}
-
-double cell_solve(const struct cell *cell, double sum)
-{
-    const double *term = cell->term;
-    const double wanted = sum - cell->before;
-    double u = 0;
-    if (wanted <= 0) {
-        return cell->start_seconds;
-    }
-    if (term[2] != 0) {
-        u = solve_cubic(term, wanted, cell->end_seconds - cell->start_seconds);
-    } else if (term[1] != 0) {
-        u = 2 * wanted / (term[0] + sqrt(greater(term[0] * term[0] + 2 * term[1] * wanted, 0)));
-    } else {
-        u = wanted / term[0];
-    }
-    return clamped(cell->start_seconds + u, cell->start_seconds, cell->end_seconds);
 }

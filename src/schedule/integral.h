@@ -3,6 +3,9 @@
 #ifndef GRANUM_SCHEDULE_INTEGRAL_H
 #define GRANUM_SCHEDULE_INTEGRAL_H
 
+#include <math.h>
+
+#include "numeric/portable.h"
 #include "schedule/evaluator.h"
 
 struct cell {
@@ -34,7 +37,26 @@ bool integral_advance(struct integral *integral, struct evaluator *evaluator, st
 
 double cell_sum_at(const struct cell *cell, double seconds);
 
+/* For cell_solve(): how far into a cell the area under the terms reaches `wanted`. */
+double cell_solve_cubic(const double term[3], double wanted, double width);
+
 /* The time within the cell at which the integral reaches `sum`. The value must not be negative. */
-double cell_solve(const struct cell *cell, double sum);
+static inline double cell_solve(const struct cell *cell, double sum)
+{
+    const double *term = cell->term;
+    const double wanted = sum - cell->before;
+    double u = 0;
+    if (wanted <= 0) {
+        return cell->start_seconds;
+    }
+    if (term[2] != 0) {
+        u = cell_solve_cubic(term, wanted, cell->end_seconds - cell->start_seconds);
+    } else if (term[1] != 0) {
+        u = 2 * wanted / (term[0] + sqrt(greater(term[0] * term[0] + 2 * term[1] * wanted, 0)));
+    } else {
+        u = wanted / term[0];
+    }
+    return clamped(cell->start_seconds + u, cell->start_seconds, cell->end_seconds);
+}
 
 #endif

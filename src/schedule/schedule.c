@@ -47,10 +47,8 @@ static bool read_grains(void *context, double before_seconds, struct grain *grai
             feed = schedule->feeds[cloud] =
                 open_feed(&schedule->evaluator, cloud, schedule->request);
         } else {
-            const double alone_until = lesser(before_seconds, runner_up(queue));
-            do {
-                feed->take(feed, &grains[taken++]);
-            } while (taken < capacity && feed->next_seconds < alone_until);
+            taken += feed->take(feed, lesser(before_seconds, runner_up(queue)), grains + taken,
+                                capacity - taken);
         }
         if (feed->next_seconds < INFINITY) {
             heap_replace(queue, (struct heap_entry){feed->next_seconds, cloud, cloud});
@@ -105,7 +103,7 @@ bool schedule_length(const struct score *score, uint64_t seed, double *seconds,
     for (size_t i = 0; i < score->cloud_count && !evaluator.failed; i++) {
         struct feed *feed = open_feed(&evaluator, i, (struct schedule_request){seed, *seconds});
         for (struct grain grain; feed->next_seconds < INFINITY && !evaluator.failed;) {
-            feed->take(feed, &grain);
+            (void)feed->take(feed, INFINITY, &grain, 1);
             *seconds = greater(*seconds, grain_end_seconds(&grain));
         }
         feed->close(feed);

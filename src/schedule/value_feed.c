@@ -19,7 +19,7 @@ struct value_feed {
     size_t next;
     size_t varying_count;
     unsigned char varying[GRAIN_PARAMETERS];
-    double *rows; /* For each grain of the batch, its onset and then its varying values. */
+    double *columns; /* Each of `capacity` values: the batch's onsets, then what varies. */
     size_t capacity;
     double from_seconds;
     struct evaluator *evaluator;
@@ -87,40 +87,47 @@ static void refill(struct value_feed *self)
     } while (count > 0 && first == count);
     count -= first;
     evaluator_bind(self->evaluator, &self->take, moments + first, count);
-    const size_t stride = 1 + self->varying_count;
     for (size_t i = 0; i < count; i++) {
-        self->rows[i * stride] = cloud->start_seconds + moments[first + i].seconds;
+        self->columns[i] = cloud->start_seconds + moments[first + i].seconds;
     }
     for (size_t k = 0; k < self->varying_count; k++) {
         double adjusted[BATCH];
         const double *column = self->varying[k] == PARAMETER_AMPLITUDE && adjusts_amplitude(cloud)
                                    ? adjusted_amplitude(self->evaluator, adjusted)
                                    : evaluator_slot(self->evaluator, self->varying[k]);
-        for (size_t i = 0; i < self->evaluator->count; i++) {
-            self->rows[i * stride + 1 + k] = column[i];
-        }
+        memcpy(self->columns + (1 + k) * self->capacity, column, count * sizeof *column);
     }
     evaluator_bind(self->evaluator, &self->take, NULL, 0);
     self->count = count;
     self->next = 0;
-    self->feed.next_seconds = count > 0 ? self->rows[0] : INFINITY;
+    self->feed.next_seconds = count > 0 ? self->columns[0] : INFINITY;
 }
 
-static void take_grain(struct feed *feed, struct grain *grain)
+static size_t take_grains(struct feed *feed, double before_seconds, struct grain *grains,
+                          size_t capacity)
 {
     struct value_feed *self = (struct value_feed *)feed;
-    const size_t varying_count = self->varying_count;
-    const double *row = self->rows + self->next * (1 + varying_count);
-    *grain = self->constants;
-    grain->onset_seconds = row[0];
-    for (size_t k = 0; k < varying_count; k++) {
-        grain->value[self->varying[k]] = row[1 + k];
+    const double *onsets = self->columns + self->next;
+    const size_t most = self->count - self->next < capacity ? self->count - self->next : capacity;
+    size_t count = 0;
+    do {
+        grain_copy(&grains[count], &self->constants);
+        grains[count].onset_seconds = onsets[count];
+    } while (++count < most && onsets[count] < before_seconds);
+    for (size_t k = 0; k < self->varying_count; k++) {
+        const double *column = onsets + (1 + k) * self->capacity;
+        const size_t id = self->varying[k];
+        for (size_t i = 0; i < count; i++) {
+            grains[i].value[id] = column[i];
+        }
     }
-    if (++self->next < self->count) {
-        feed->next_seconds = row[1 + varying_count];
+    self->next += count;
+    if (self->next < self->count) {
+        feed->next_seconds = onsets[count];
     } else {
         refill(self);
     }
+    return count;
 }
 
 static void close_feed(struct feed *feed)
@@ -128,7 +135,7 @@ static void close_feed(struct feed *feed)
     struct value_feed *self = (struct value_feed *)feed;
     onsets_free(&self->onsets);
     take_free(&self->take);
-    free(self->rows);
+    free(self->columns);
     free(self);
 }
 
@@ -137,7 +144,7 @@ struct feed *value_feed_open(const struct feed_request *request)
     const struct score *score = request->evaluator->score;
     const struct cloud *cloud = &score->clouds[request->cloud];
     struct value_feed *self = memory_new(1, sizeof *self);
-    self->feed = (struct feed){.take = take_grain, .close = close_feed};
+    self->feed = (struct feed){.take = take_grains, .close = close_feed};
     self->evaluator = request->evaluator;
     take_init(&self->take, cloud, request->seed);
     grain_init(&self->constants);
@@ -152,7 +159,7 @@ struct feed *value_feed_open(const struct feed_request *request)
         }
     }
     self->capacity = score->cloud_count > MANY_CLOUDS ? SMALL_BATCH : BATCH;
-    self->rows = memory_new(self->capacity * (1 + self->varying_count), sizeof *self->rows);
+    self->columns = memory_new(self->capacity * (1 + self->varying_count), sizeof *self->columns);
     const struct traits duration =
         evaluator_parameter_traits(self->evaluator, &self->take, PARAMETER_DURATION);
     self->from_seconds = request->from_seconds - cloud->start_seconds - duration.highest - 1e-6;

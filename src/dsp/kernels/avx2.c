@@ -24,17 +24,21 @@ INLINE floats pick(const float *window, ints index)
                             (floats)((words)index << 28));
 }
 
-/* Up to a speed of 2, all lanes fall within two vectors, and permutes pick them out. */
+INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap)
+{
+    UNROLL
+    for (size_t k = 0; k < taps; k++) {
+        tap[k] = pick(window + k / 2 * 2, index + (int32_t)(k % 2));
+    }
+}
+
 INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
                   floats *tap)
 {
     const int32_t base = whole[0] < whole[LANES - 1] ? whole[0] : whole[LANES - 1];
     const ints index = (ints)load_words(whole) - base;
     if (_mm256_testz_si256((__m256i)(index | (index + 1)), _mm256_set1_epi32(-2 * LANES))) {
-        UNROLL
-        for (size_t k = 0; k < taps; k++) {
-            tap[k] = pick(samples + (base - origin) + k / 2 * 2, index + (int32_t)(k % 2));
-        }
+        fetch_near(samples + (base - origin), index, taps, tap);
         return;
     }
     UNROLL

@@ -23,19 +23,23 @@ INLINE __m512 load_eight_pairs(const float *samples, const int32_t *whole, int64
                               load_four_pairs(samples, whole + LANES / 2, shift), 1);
 }
 
-/* Up to a speed of 2, all lanes fall within two vectors, and a permute picks them out. */
+INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap)
+{
+    UNROLL
+    for (size_t k = 0; k < taps; k++) {
+        const float *pair = window + k / 2 * 2;
+        tap[k] = _mm512_permutex2var_ps(load(pair), (__m512i)(index + (int32_t)(k % 2)),
+                                        load(pair + LANES));
+    }
+}
+
 INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
                   floats *tap)
 {
     const int32_t base = whole[0] < whole[LANES - 1] ? whole[0] : whole[LANES - 1];
     const ints index = (ints)load_words(whole) - base;
     if (_mm512_cmpgt_epu32_mask((__m512i)index, _mm512_set1_epi32(2 * LANES - 2)) == 0) {
-        UNROLL
-        for (size_t k = 0; k < taps; k++) {
-            const float *window = samples + (base - origin) + k / 2 * 2;
-            tap[k] = _mm512_permutex2var_ps(load(window), (__m512i)(index + (int32_t)(k % 2)),
-                                            load(window + LANES));
-        }
+        fetch_near(samples + (base - origin), index, taps, tap);
         return;
     }
     UNROLL

@@ -30,4 +30,9 @@ INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, si
     }
 }
 
+INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap)
+{
+    fetch(window, (const int32_t[]){index[0], index[1], index[2], index[3]}, 0, taps, tap);
+}
+
 #include "dsp/kernels/table.h"

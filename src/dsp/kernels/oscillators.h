@@ -4,63 +4,6 @@
 
 #include "dsp/kernels/vector.h"
 
-/* A sinusoid's sine and cosine at the start of each group, and over the frames of one group. */
-struct rotation {
-    floats lane_sine[PARTS];
-    floats lane_cosine[PARTS];
-    float sine[MOST_FRAMES / GROUP + GROUP];
-    float cosine[MOST_FRAMES / GROUP + GROUP];
-};
-
-INLINE void rotation_init(struct rotation *rotation, size_t frames, const struct sinusoid *sinusoid)
-{
-    const bool fades = sinusoid->fade_step != 0;
-    for (size_t g = 0; g * GROUP < frames; g += LANES) {
-        const ints group = lane_numbers() + (int32_t)g;
-        const words phase = sinusoid->phase + (words)group * sinusoid->group_step;
-        floats level = splat(sinusoid->level);
-        if (fades) {
-            const floats frame = to_floats(group) * (float)GROUP + sinusoid->offset;
-            level *= power_of_two(sinusoid->fade_start + frame * sinusoid->fade_step, 0);
-        }
-        store(rotation->sine + g, sine_of(phase) * level);
-        store(rotation->cosine + g, cosine_of(phase) * level);
-    }
-    UNROLL
-    for (size_t part = 0; part < PARTS; part++) {
-        const ints lane = lane_numbers() + (int32_t)part * LANES;
-        const words phase = (words)lane * sinusoid->frame_step;
-        rotation->lane_sine[part] = sine_of(phase);
-        rotation->lane_cosine[part] = cosine_of(phase);
-        if (fades) {
-            const floats level = power_of_two(to_floats(lane) * sinusoid->fade_step, 0);
-            rotation->lane_sine[part] *= level;
-            rotation->lane_cosine[part] *= level;
-        }
-    }
-}
-
-/* sin(a + b) = sin a cos b + cos a sin b: three operations a frame, and no error builds up. */
-INLINE floats rotation_at(const struct rotation *rotation, size_t group, size_t part)
-{
-    return rotation->sine[group] * rotation->lane_cosine[part] +
-           rotation->cosine[group] * rotation->lane_sine[part];
-}
-
-KERNEL void sinusoid_kernel(float *out, size_t frames, const struct sinusoid *sinusoid)
-{
-    struct rotation rotation;
-    rotation_init(&rotation, frames, sinusoid);
-    const floats bias = splat(sinusoid->bias);
-    const bool adds = sinusoid->adds;
-    for (size_t g = 0; g * GROUP < frames; g++) {
-        UNROLL
-        for (size_t part = 0; part < PARTS; part++, out += LANES) {
-            store(out, (adds ? load(out) : bias) + rotation_at(&rotation, g, part));
-        }
-    }
-}
-
 KERNEL void sine_kernel(float *out, size_t frames, const uint32_t *phase, const float *modulator,
                         float depth)
 {
@@ -80,7 +23,7 @@ INLINE void one_less_phasor(words phase, float size, float rest, floats *re, flo
     const ints half = (ints)phase >> 1;
     const floats sine = sine_near_zero(half);
     *re = rest + (2 * size) * sine * sine;
-    *im = (-2 * size) * sine * cosine_of((words)half);
+    *im = (-2 * size) * sine * cosine_near_zero(half);
 }
 
 /* The geometric series: Re((1 - (a z)^N) / (1/z - a)), with z = e^(i phase). */

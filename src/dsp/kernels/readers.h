@@ -14,6 +14,7 @@ INLINE uint64_t add_around(uint64_t a, uint64_t b, uint64_t period)
 KERNEL void stride_kernel(struct positions out, size_t frames, const struct stride *stride)
 {
     const uint32_t period = stride->period;
+    const uint64_t step = (uint64_t)stride->step + (stride->step < 0 ? (uint64_t)period << 32 : 0);
     uint32_t lane_whole[LANES];
     uint32_t lane_fraction[LANES];
     uint64_t leap = 0;
@@ -22,7 +23,7 @@ KERNEL void stride_kernel(struct positions out, size_t frames, const struct stri
         const uint64_t position = add_around(stride->position, leap, (uint64_t)period << 32);
         lane_whole[lane] = (uint32_t)(position >> 32);
         lane_fraction[lane] = (uint32_t)position;
-        leap = add_around(leap, stride->step, (uint64_t)period << 32);
+        leap = add_around(leap, step, (uint64_t)period << 32);
     }
     words whole = load_words(lane_whole);
     words fraction = load_words(lane_fraction);
@@ -90,41 +91,19 @@ KERNEL void confine_kernel(int32_t *whole, size_t frames, int32_t lowest, int32_
     }
 }
 
-INLINE floats share_at(const uint32_t *fraction)
-{
-    return to_floats((ints)(load_words(fraction) >> 1)) * 0x1p-31F;
-}
-
-KERNEL void linear_kernel(float *out, size_t frames, const float *samples, struct positions at,
-                          int32_t origin)
-{
-    for (size_t i = 0; i < frames; i += LANES) {
-        floats x[MOST_TAPS];
-        fetch(samples, at.whole + i, origin, 2, x);
-        store(out + i, x[0] + (x[1] - x[0]) * share_at(at.fraction + i));
-    }
-}
-
 /* The Catmull-Rom spline. */
-KERNEL void cubic_kernel(float *out, size_t frames, const float *samples, struct positions at,
-                         int32_t origin)
+INLINE floats cubic_between(const floats *x, floats t)
 {
-    for (size_t i = 0; i < frames; i += LANES) {
-        floats x[MOST_TAPS];
-        fetch(samples - 1, at.whole + i, origin, 4, x);
-        const floats t = share_at(at.fraction + i);
-        const floats slope = (x[2] - x[0]) * 0.5F;
-        const floats fall = x[1] - x[2];
-        const floats bow = slope + fall;
-        const floats twist = bow + fall + (x[3] - x[1]) * 0.5F;
-        store(out + i, ((twist * t - (bow + twist)) * t + slope) * t + x[1]);
-    }
+    const floats slope = (x[2] - x[0]) * 0.5F;
+    const floats fall = x[1] - x[2];
+    const floats bow = slope + fall;
+    const floats twist = bow + fall + (x[3] - x[1]) * 0.5F;
+    return (x[1] + slope * t) + (t * t) * (twist * t - (bow + twist));
 }
 
 /* Six taps, each a quintic in the distance from the middle, fitted so that below a quarter of the
  * sample rate every image is 96 dB down. The fit lets the level droop; dsp/band.c undoes that. */
-KERNEL void sinc_kernel(float *out, size_t frames, const float *samples, struct positions at,
-                        int32_t origin)
+INLINE floats sinc_between(const floats *x, floats z)
 {
     static const float weight[MOST_TAPS][3] = {{0.397610213F, 0.0992515812F, 0.00313578704F},
                                                {0.261414357F, 0.218794401F, 0.0164718109F},
@@ -132,23 +111,93 @@ KERNEL void sinc_kernel(float *out, size_t frames, const float *samples, struct 
                                                {-0.144478182F, -0.0108145686F, 0.0353497773F},
                                                {0.0361115656F, -0.053014186F, 0.016336336F},
                                                {0.0447215714F, -0.019606516F, 0.00214685912F}};
+    const floats pairs[2][3] = {{x[3] + x[2], x[4] + x[1], x[5] + x[0]},
+                                {x[3] - x[2], x[4] - x[1], x[5] - x[0]}};
+    floats term[MOST_TAPS];
+    UNROLL
+    for (size_t p = 0; p < MOST_TAPS; p++) {
+        term[p] = pairs[p % 2][0] * weight[p][0] + pairs[p % 2][1] * weight[p][1] +
+                  pairs[p % 2][2] * weight[p][2];
+    }
+    const floats square = z * z;
+    return (term[0] + term[1] * z) +
+           square * ((term[2] + term[3] * z) + square * (term[4] + term[5] * z));
+}
+
+/* Each quality has two more taps than the last, one on each side. */
+INLINE size_t taps_of(enum quality quality)
+{
+    return 2 + 2 * (size_t)quality;
+}
+
+INLINE floats between(enum quality quality, const floats *x, words fraction)
+{
+    if (quality == QUALITY_SINC) {
+        return sinc_between(x, to_floats((ints)(fraction ^ 0x80000000U)) * 0x1p-32F);
+    }
+    const floats t = to_floats((ints)(fraction >> 1)) * 0x1p-31F;
+    return quality == QUALITY_CUBIC ? cubic_between(x, t) : x[0] + (x[1] - x[0]) * t;
+}
+
+INLINE void read_anywhere(enum quality quality, float *out, size_t frames, const float *samples,
+                          struct positions at, int32_t origin)
+{
     for (size_t i = 0; i < frames; i += LANES) {
         floats x[MOST_TAPS];
-        fetch(samples - 2, at.whole + i, origin, MOST_TAPS, x);
-        const floats z = to_floats((ints)(load_words(at.fraction + i) ^ 0x80000000U)) * 0x1p-32F;
-        const floats pairs[2][3] = {{x[3] + x[2], x[4] + x[1], x[5] + x[0]},
-                                    {x[3] - x[2], x[4] - x[1], x[5] - x[0]}};
-        floats term[MOST_TAPS];
-        UNROLL
-        for (size_t p = 0; p < MOST_TAPS; p++) {
-            term[p] = pairs[p % 2][0] * weight[p][0] + pairs[p % 2][1] * weight[p][1] +
-                      pairs[p % 2][2] * weight[p][2];
-        }
-        const floats square = z * z;
-        store(out + i, (term[0] + term[1] * z) +
-                           square * ((term[2] + term[3] * z) + square * (term[4] + term[5] * z)));
+        fetch(samples - quality, at.whole + i, origin, taps_of(quality), x);
+        store(out + i, between(quality, x, load_words(at.fraction + i)));
     }
 }
+
+/* Lanes are placed from the one that reads lowest, which is the last if the step is backwards. */
+INLINE void read_steady(enum quality quality, float *out, size_t frames, const float *samples,
+                        const struct stride *stride)
+{
+    enum { AHEAD_FLOATS = 384 };
+    const int64_t step = stride->step;
+    const uint64_t size = (uint64_t)(step < 0 ? -step : step);
+    const words count = (words)(step < 0 ? LANES - 1 - lane_numbers() : lane_numbers());
+    const words lane_fraction = count * (uint32_t)size;
+    const words lane_whole =
+        (count * (uint32_t)(size >> 16) + (count * (uint32_t)(size & 0xFFFF) >> 16)) >> 16;
+    const int64_t lowest = step < 0 ? step * (LANES - 1) : 0;
+    const int64_t period = (int64_t)stride->period << 32;
+    const uint64_t limit = period != 0 ? (uint64_t)period : UINT64_MAX;
+    const uintptr_t ahead = (step < 0 ? -(uintptr_t)AHEAD_FLOATS : AHEAD_FLOATS) * sizeof(float);
+    int64_t position = (int64_t)stride->position;
+    words fraction = lane_fraction + (uint32_t)(position + lowest);
+    for (size_t i = 0; i < frames; i += LANES) {
+        const float *window = samples + ((position + lowest) >> 32) - quality;
+        for (size_t line = 0; line < 2 * LANES; line += GROUP) {
+            /* NOLINTNEXTLINE(performance-no-int-to-ptr): a hint may point outside the samples. */
+            __builtin_prefetch((const void *)((uintptr_t)(window + line) + ahead));
+        }
+        floats x[MOST_TAPS];
+        fetch_near(window, (ints)lane_whole - (fraction < lane_fraction), taps_of(quality), x);
+        store(out + i, between(quality, x, fraction));
+        fraction += (uint32_t)(step * LANES);
+        position += step * LANES;
+        if (__builtin_expect((uint64_t)position >= limit, 0)) {
+            position += step < 0 ? period : -period;
+        }
+    }
+}
+
+#define READ_KERNELS(name, quality)                                                                \
+    KERNEL void name##_kernel(float *out, size_t frames, const float *samples,                     \
+                              struct positions at, int32_t origin)                                 \
+    {                                                                                              \
+        read_anywhere(quality, out, frames, samples, at, origin);                                  \
+    }                                                                                              \
+    KERNEL void name##_steady_kernel(float *out, size_t frames, const float *samples,              \
+                                     const struct stride *stride)                                  \
+    {                                                                                              \
+        read_steady(quality, out, frames, samples, stride);                                        \
+    }
+
+READ_KERNELS(linear, QUALITY_LINEAR)
+READ_KERNELS(cubic, QUALITY_CUBIC)
+READ_KERNELS(sinc, QUALITY_SINC)
 
 KERNEL void resample_kernel(float *out, size_t groups, const float *in,
                             const struct resampler *resampler)

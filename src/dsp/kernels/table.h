@@ -2,6 +2,7 @@
 #ifndef GRANUM_DSP_KERNELS_TABLE_H
 #define GRANUM_DSP_KERNELS_TABLE_H
 
+#include "dsp/kernels/hann.h"
 #include "dsp/kernels/mixers.h"
 #include "dsp/kernels/oscillators.h"
 #include "dsp/kernels/readers.h"
@@ -16,6 +17,7 @@ const struct kernels TABLE = {
     .glide = glide_kernel,
     .confine = confine_kernel,
     .read = {linear_kernel, cubic_kernel, sinc_kernel},
+    .read_steady = {linear_steady_kernel, cubic_steady_kernel, sinc_steady_kernel},
     .resample = resample_kernel,
     .sweep = {line_kernel, square_kernel, rise_kernel, decay_kernel, gaussian_kernel, floor_kernel},
     .trim = trim_kernel,
@@ -24,6 +26,8 @@ const struct kernels TABLE = {
     .scale = scale_kernel,
     .blend = blend_kernel,
     .mix = mix_kernel,
+    .mix_hann = hann_sound_kernel,
+    .mix_hann_tone = hann_tone_kernel,
     .peak = peak_kernel,
     .quantize = quantize_kernel,
 };

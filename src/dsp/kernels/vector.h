@@ -24,6 +24,9 @@ INLINE floats greater_of(floats a, floats b);
 INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
                   floats *tap);
 
+/* Likewise window[index[lane] + k], where no index is more than 2 LANES - 2. */
+INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap);
+
 INLINE floats load(const float *from)
 {
     floats vector;
@@ -57,6 +60,12 @@ INLINE ints lane_numbers(void)
 {
     static const int32_t numbers[GROUP] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     return (ints)load_words(numbers);
+}
+
+/* Their numbers within a group. */
+INLINE ints lanes_of(size_t part)
+{
+    return lane_numbers() + (int32_t)part * LANES;
 }
 
 INLINE floats to_floats(ints vector)
@@ -97,19 +106,22 @@ INLINE floats sine_near_zero(ints phase)
 {
     const floats y = to_floats(phase) * 0x1p-31F;
     const floats s = y * y;
-    return y * (3.14159264F +
-                s * (-5.16770969F + s * (2.55006973F + s * (-0.598242166F + s * 0.0775604542F))));
+    return y * ((3.14159264F + s * -5.16770969F) +
+                (s * s) * ((2.55006973F + s * -0.598242166F) + (s * s) * 0.0775604542F));
+}
+
+INLINE floats cosine_near_zero(ints phase)
+{
+    const floats y = to_floats(phase) * 0x1p-31F;
+    const floats s = y * y;
+    return (1 + s * -4.93479552F) +
+           (s * s) * ((4.05845134F + s * -1.33209385F) + (s * s) * 0.220080621F);
 }
 
 /* Where a phase's top two bits differ, it is mirrored about the quarter turn. */
 INLINE floats sine_of(words phase)
 {
     return sine_near_zero((ints)(phase ^ (words)((ints)(phase ^ phase << 1) >> 31) >> 1));
-}
-
-INLINE floats cosine_of(words phase)
-{
-    return sine_of(phase + 0x40000000U);
 }
 
 /* 2^x - less. The exponent is held where no product of the result can be subnormal. */

@@ -1,0 +1,146 @@
+/* The commonest grain, in one pass: a sound or a sine, under a Hann envelope, into one channel or
+ * two. Each loop is inlined with its choices constant. */
+#ifndef GRANUM_DSP_KERNELS_HANN_H
+#define GRANUM_DSP_KERNELS_HANN_H
+
+#include "dsp/kernels/rotation.h"
+
+/* In so few groups, polynomials at every frame cost less than setting up rotations. */
+enum { BRIEF_FRAMES = 5 * GROUP };
+
+struct outlets {
+    float *channel[2];
+    float gain[2];
+};
+
+INLINE void pour(const struct outlets *outlets, size_t count, size_t i, floats shaped)
+{
+    UNROLL
+    for (size_t r = 0; r < count; r++) {
+        store(outlets->channel[r] + i, load(outlets->channel[r] + i) + shaped * outlets->gain[r]);
+    }
+}
+
+/* Zero in the frames that are not the grain's own. */
+INLINE floats keep_own(floats shaped, ints frame, uint32_t frames)
+{
+    return (floats)((ints)shaped & ((words)frame < frames));
+}
+
+INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound,
+                      struct outlets outlets, size_t count)
+{
+    const words counted = (words)lane_numbers() + (uint32_t)hann->first_group * GROUP;
+    const uint32_t own_frames = hann->frames;
+    const uint32_t tone_step = sound == NULL ? hann->tone.frame_step : 0;
+    const uint32_t window_step = hann->window.frame_step;
+    words tone = (sound == NULL ? hann->tone.phase : 0) + counted * tone_step;
+    words window = hann->window.phase - 0x40000000U + counted * window_step;
+    ints frame = (ints)counted - hann->lead;
+    for (size_t i = 0; i < frames; i += LANES) {
+        const floats root = cosine_near_zero((ints)window >> 1);
+        const floats shaped = (sound != NULL ? load(sound + i) : sine_of(tone)) * (root * root);
+        pour(&outlets, count, i, keep_own(shaped, frame, own_frames));
+        tone += tone_step * LANES;
+        window += window_step * LANES;
+        frame += LANES;
+    }
+}
+
+struct sustained {
+    struct rotation window;
+    struct rotation tone;
+    const struct run *runs; /* The window's, then the tone's. */
+    uint32_t own_frames;
+};
+
+INLINE void mix_run(const struct sustained *state, size_t groups, const float *sound,
+                    const struct outlets *outlets, size_t count, size_t first, int32_t own_first,
+                    bool at_edge)
+{
+    for (size_t g = 0; g < groups; g++) {
+        UNROLL
+        for (size_t part = 0; part < PARTS; part++) {
+            const size_t i = g * GROUP + part * LANES;
+            const floats shaped =
+                (sound != NULL ? load(sound + first + i)
+                               : rotation_at(&state->tone, &state->runs[1], g, part)) *
+                (1 + rotation_at(&state->window, &state->runs[0], g, part));
+            pour(outlets, count, first + i,
+                 at_edge ? keep_own(shaped, lane_numbers() + (own_first + (int32_t)i),
+                                    state->own_frames)
+                         : shaped);
+        }
+    }
+}
+
+INLINE void start_runs(const struct hann *hann, size_t done, size_t groups, bool has_tone,
+                       struct run runs[2])
+{
+    run_init(&runs[0], &hann->window, hann->first_group + (int32_t)done, run_length(groups - done),
+             NULL);
+    if (has_tone) {
+        run_init(&runs[1], &hann->tone, hann->first_group + (int32_t)done,
+                 run_length(groups - done), NULL);
+    }
+}
+
+/* Each run is set up while the one before it is mixed, which hides the polynomials' latency. */
+INLINE void mix_sustained(const struct hann *hann, size_t frames, const float *sound,
+                          struct outlets outlets, size_t count)
+{
+    const size_t all_groups = frames / GROUP;
+    struct run runs[2][2];
+    struct sustained state = {.own_frames = hann->frames};
+    start_runs(hann, 0, all_groups, sound == NULL, runs[0]);
+    rotation_init(&state.window, &hann->window);
+    if (sound == NULL) {
+        rotation_init(&state.tone, &hann->tone);
+    }
+    outlets.gain[0] /= 2;
+    outlets.gain[1] /= 2;
+    for (size_t done = 0, turn = 0; done < all_groups; done += RUN_GROUPS, turn ^= 1) {
+        if (done + RUN_GROUPS < all_groups) {
+            start_runs(hann, done + RUN_GROUPS, all_groups, sound == NULL, runs[turn ^ 1]);
+        }
+        state.runs = runs[turn];
+        const size_t groups = run_length(all_groups - done);
+        const int32_t own_first = (hann->first_group + (int32_t)done) * GROUP - hann->lead;
+        if (own_first < 0 || (size_t)own_first + groups * GROUP > state.own_frames) {
+            mix_run(&state, groups, sound, &outlets, count, done * GROUP, own_first, true);
+        } else {
+            mix_run(&state, groups, sound, &outlets, count, done * GROUP, own_first, false);
+        }
+    }
+}
+
+INLINE void mix_hann(float *out, size_t frames, const float *sound, const struct hann *hann)
+{
+    const struct route *first = hann->routes;
+    const struct route *last = hann->routes + hann->route_count - 1;
+    const struct outlets outlets = {
+        {out + first->channel * hann->stride, out + last->channel * hann->stride},
+        {first->gain, last->gain}};
+    if (hann->frames <= BRIEF_FRAMES && first != last) {
+        mix_brief(hann, frames, sound, outlets, 2);
+    } else if (hann->frames <= BRIEF_FRAMES) {
+        mix_brief(hann, frames, sound, outlets, 1);
+    } else if (first != last) {
+        mix_sustained(hann, frames, sound, outlets, 2);
+    } else {
+        mix_sustained(hann, frames, sound, outlets, 1);
+    }
+}
+
+KERNEL __attribute__((nonnull)) void hann_sound_kernel(float *out, size_t frames,
+                                                       const float *sound, const struct hann *hann)
+{
+    mix_hann(out, frames, sound, hann);
+}
+
+KERNEL void hann_tone_kernel(float *out, size_t frames, const struct hann *hann)
+{
+    mix_hann(out, frames, NULL, hann);
+}
+
+#endif
