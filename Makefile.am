@@ -18,6 +18,7 @@ dist_doc_DATA += doc/plot.md doc/cloud.png doc/drawer.png doc/gabor.png
 schemasdir = $(pkgdatadir)/schemas
 dist_schemas_DATA = schemas/score.schema.json
 
+include examples/local.mk
 include scores/local.mk
 
 include src/base/local.mk

@@ -18,6 +18,8 @@ check_PROGRAMS = \
 	tests/compare_test \
 	tests/edges_test \
 	tests/evolution_test \
+	tests/examples_test \
+	tests/faults_test \
 	tests/gesture_test \
 	tests/kernels_test \
 	tests/limits_test \
@@ -42,7 +44,14 @@ tests_plot_test_LDADD = $(LDADD) $(CAIRO_LIBS)
 endif
 
 TESTS = $(check_PROGRAMS)
+
+EXTRA_PROGRAMS = tests/large_test
+CLEANFILES = $(EXTRA_PROGRAMS)
+check-slow: granum$(EXEEXT) tests/large_test$(EXEEXT)
+	tests/large_test$(EXEEXT)
 else
 check-local:
 	@echo "The tests need Check: install it (Debian: check) and configure again." >&2; exit 1
 endif
+
+.PHONY: check-slow

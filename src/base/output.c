@@ -193,8 +193,11 @@ static bool open_in_place(struct output *output, const char *path)
     const bool standard = output_is_standard(path);
     output->descriptor = standard ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)
                                   : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    if (output->descriptor < 0) {
+        return fail(output, errno);
+    }
     output->seekable = !standard && lseek(output->descriptor, 0, SEEK_CUR) == 0;
-    return output->descriptor >= 0 || fail(output, standard ? EBADF : errno);
+    return true;
 }
 
 bool output_open(struct output *output, const char *path, struct diagnostics *diagnostics)

@@ -19,6 +19,8 @@ static const struct text *read_input(struct piece *piece, struct arena *arena, c
 {
     if (strcmp(path, "-") != 0) {
         score_add_input(&piece->score, path);
+    } else {
+        piece->read_standard_input = true;
     }
     return text_read(arena, path, limit_bytes, NOWHERE, diagnostics);
 }
@@ -103,7 +105,7 @@ bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encodi
 
 bool piece_may_write(const struct piece *piece, const char *path, struct diagnostics *diagnostics)
 {
-    if (strcmp(piece->path, "-") == 0 && !output_spares(path, "-", diagnostics)) {
+    if (piece->read_standard_input && !output_spares(path, "-", diagnostics)) {
         return false;
     }
     for (size_t i = 0; i < piece->score.input_count; i++) {

@@ -196,6 +196,7 @@ static struct cloud *add_cloud(struct reader *reader, struct fields *fields, siz
     const struct json *json = fields_take(fields, "name");
     const char *name = arena_adopt(reader->arena, memory_format("%zu", position));
     (void)read_label(reader, json, &name);
+    const char *family = name;
     if (reader->launch != NULL) {
         name = arena_adopt(reader->arena, memory_format("%s#%zu", name, reader->launch->number));
     }
@@ -210,6 +211,7 @@ static struct cloud *add_cloud(struct reader *reader, struct fields *fields, siz
         name = arena_adopt(reader->arena, memory_format("%s %zu", name, position));
         cloud = score_add_cloud(reader->score, name, fields->object->where);
     }
+    cloud->family = family;
     return cloud;
 }
 
