@@ -12,7 +12,11 @@ granum_LDADD = libgranum.a $(PACKAGE_LIBS)
 noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
 EXTRA_DIST = quickstart .ci/install
-dist_doc_DATA = doc/evolution.md doc/limits.md doc/score-format.md
+dist_doc_DATA = \
+	doc/evolution.md \
+	doc/gsc4.md \
+	doc/limits.md \
+	doc/score-format.md
 dist_doc_DATA += doc/plot.md doc/cloud.png doc/drawer.png doc/gabor.png
 
 schemasdir = $(pkgdatadir)/schemas

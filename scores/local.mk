@@ -9,6 +9,8 @@ dist_scores_DATA = \
 	scores/filtered-chirps.json \
 	scores/first.json \
 	scores/fm-cloud.json \
+	scores/gsc4-extended.json \
+	scores/gsc4.sco \
 	scores/pulsar.json \
 	scores/pulse-to-tone.json \
 	scores/scatter.json \

@@ -1,5 +1,5 @@
 # Each program is one file, tests/NAME_test.c, linked with the support library.
-EXTRA_DIST += tests/data/verdicts.txt tests/support/validate.py
+EXTRA_DIST += tests/data/verdicts.txt tests/data/voices.orc tests/support/validate.py
 
 if HAVE_CHECK
 check_LIBRARIES = tests/libsupport.a
@@ -16,11 +16,14 @@ check_PROGRAMS = \
 	tests/batch_test \
 	tests/command_test \
 	tests/compare_test \
+	tests/csound_test \
 	tests/edges_test \
 	tests/evolution_test \
 	tests/examples_test \
 	tests/faults_test \
+	tests/gen_test \
 	tests/gesture_test \
+	tests/gsc4_test \
 	tests/kernels_test \
 	tests/limits_test \
 	tests/list_test \

@@ -19,7 +19,7 @@ size_t gsc4_point_at(const struct gsc4_stretch *controls, enum gsc4_control cont
 {
     const int64_t whole = (int64_t)1 << GSC4_PHASE_BITS;
     const int64_t cycles = (cycle < controls->to ? cycle : controls->to - 1) - controls->origin;
-    const int64_t moved = cycles * controls->phase_step;
+    const int64_t moved = (cycles < whole ? cycles : whole) * controls->phase_step;
     const int64_t phase = controls->phase_step > 0 ? moved : moved > -whole ? whole - 1 + moved : 0;
     return (size_t)((uint64_t)(phase < whole ? phase : whole) * controls->table[control]->length >>
                     GSC4_PHASE_BITS);

@@ -99,6 +99,17 @@ struct score_table *gen_tables_order(struct gen_tables *tables, struct recipe re
     if (name_map_find(&tables->recipes, key, &index)) {
         return tables->ordered[index];
     }
+    const struct score_table *source = recipe.source;
+    if (source != NULL && source->scans == LIMIT_TABLE_SCANS) {
+        diagnose_error(tables->diagnostics, where,
+                       "this ends a chain of more than %d scans by GEN 4; scan the first table",
+                       LIMIT_TABLE_SCANS);
+        return NULL;
+    }
+    if (source != NULL) {
+        terms +=
+            (source->length > 0 ? (double)source->length : LIMIT_TABLE_POINTS) / (double)length;
+    }
     if (!spend(tables, (double)(length > 0 ? length : recipe.call.count), terms, where)) {
         return NULL;
     }
@@ -108,10 +119,15 @@ struct score_table *gen_tables_order(struct gen_tables *tables, struct recipe re
     }
     recipe.call.args = args;
     struct score_table *table = arena_new(arena, 1, sizeof *table);
-    *table = (struct score_table){.recipe = recipe, .id = tables->count, .scale = 1, .path = path};
+    *table = (struct score_table){.recipe = recipe,
+                                  .id = tables->count,
+                                  .length = length,
+                                  .scans = source != NULL ? source->scans + 1 : 0,
+                                  .scale = 1,
+                                  .path = path};
     name_map_set(&tables->recipes, &tables->scratch, key, tables->count);
     tables->ordered = arena_grow(&tables->scratch, tables->ordered, &tables->capacity,
-                                 tables->count + 1, sizeof *tables->ordered);
+                                 tables->count + 1, sizeof(struct score_table *));
     return tables->ordered[tables->count++] = table;
 }
 

@@ -21,8 +21,10 @@ struct score_table {
     struct gen_table table; /* It comes first, for table_owner(). */
     struct recipe recipe;
     size_t id;
-    bool made;    /* Otherwise `table` is empty. */
-    double scale; /* What its points have been multiplied by since. */
+    size_t length; /* As it was ordered: 0 if a file decides it. */
+    size_t scans;  /* The tables that GEN 4 leads through to this one. */
+    bool made;     /* Otherwise `table` is empty. */
+    double scale;  /* What its points have been multiplied by since. */
     const char *path;
     double points_hz; /* The points that pass in a second of its recording; 0 if it has none. */
     struct material *material;

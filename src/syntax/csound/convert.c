@@ -153,8 +153,8 @@ static const char *curve_text(struct writer *writer, const struct curve_point *p
                 ? TEXT(writer, "[%s, %s]", time, level)
                 : TEXT(writer, "[%s, %s, \"%s\"]", time, level, RAMP_NAMES[kind]));
     }
-    return count == 1 ? pieces.item[0]
-                      : TEXT(writer, "[%s]", join(writer, &pieces, POINTS_A_LINE, 10));
+    const char *text = join(writer, &pieces, POINTS_A_LINE, 10);
+return count == 1 ? text : TEXT(writer, "[%s]", text);
 }
 
 /* A constant or a curve; or the table itself, where it has no segments and is read whole. */
@@ -175,21 +175,6 @@ static const char *control_text(struct writer *writer, struct scaling scaling)
                                : TEXT(writer, "\"%s\"", text);
 }
 
-static const char *mask_text(struct writer *writer, struct scaling centre, double extra_width,
-                             int indent)
-{
-    const char *middle = control_text(writer, centre);
-    const char *width = control_text(
-        writer, (struct scaling){centre.control + 1, extra_width, centre.scale, centre.unit});
-    if (strcmp(width, "0") == 0) {
-        return middle;
-    }
-    return strlen(middle) + strlen(width) < LINE_BYTES / 2
-               ? TEXT(writer, "{\"center\": %s, \"width\": %s}", middle, width)
-               : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "",
-                      middle, indent, "", width, indent, "");
-}
-
 /* The least that a control and its range give in the phrase, or the control alone. */
 static double lowest_of(const struct phrase *phrase, enum gsc4_control control, bool ranged)
 {
@@ -205,6 +190,22 @@ static double lowest_of(const struct phrase *phrase, enum gsc4_control control, 
         lowest = lesser(lowest, centre->points[i * centre->length / length] - width / 2);
     }
     return lowest;
+}
+
+static const char *mask_text(struct writer *writer, struct scaling centre, double extra_width,
+                             int indent)
+{
+    const char *middle = control_text(writer, centre);
+    const char *width = control_text(
+        writer, (struct scaling){centre.control + 1, extra_width, centre.scale, centre.unit});
+    if (strcmp(width, "0") == 0) { return middle; }
+if (lowest_of(writer->phrase, centre.control + 1, false) < 0) {
+width = TEXT(writer, "\"abs(%s)\"", define(writer, "range", width));
+}
+    return strlen(middle) + strlen(width) < LINE_BYTES / 2
+               ? TEXT(writer, "{\"center\": %s, \"width\": %s}", middle, width)
+               : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "",
+                      middle, indent, "", width, indent, "");
 }
 
 /* A mask, or where it `folds` at 0 as GSC4's do, an expression of one with `rest` at its end. */
@@ -324,7 +325,10 @@ char *gsc4_convert(const struct score *score, const char *path, struct diagnosti
     for (size_t i = 0; i < count; i++) {
         writer.phrase = &phrases[i];
 
-        add(&writer, &clouds, cloud_text(&writer, i + 1));
+        /* Grains of no duration are silence, which needs no cloud. */
+if (strcmp(mask_text(&writer, (struct scaling){GSC4_DURATION, 0, 1, "ms"}, 0, 0), "0") != 0) {
+add(&writer, &clouds, cloud_text(&writer, clouds.count + 1));
+}
     }
     struct pieces keys = {0};
     add_settings(&writer, &keys);

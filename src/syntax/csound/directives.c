@@ -110,7 +110,7 @@ static struct passage load(struct expander *expander, struct passage name, struc
 static void include(struct expander *expander, struct passage *rest, struct location where)
 {
     passage_skip(rest, " \t");
-    const char delimiter = rest->at < rest->end ? *rest->at : '\n';
+    const char delimiter = *(rest->at < rest->end ? rest->at : "\n");
     rest->at += delimiter != '\n';
     struct passage name = *rest;
     while (rest->at < rest->end && *rest->at != delimiter && *rest->at != '\n') {

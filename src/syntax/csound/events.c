@@ -189,12 +189,18 @@ static bool expect_numbers(const struct sorter *sorter, size_t fewest, size_t mo
 
 static void set_tempo(struct sorter *sorter)
 {
-    const struct lexer *lexer = &sorter->lexer;
+    struct lexer *lexer = &sorter->lexer;
     if (sorter->section.tempo_count > 0) {
         diagnose_warning(sorter->diagnostics, sorter->where,
                          "as in Csound, only a section's first t statement counts; add these "
                          "points to that one");
         return;
+    }
+    if (lexer->first_bare < lexer->count) {
+        diagnose_warning(sorter->diagnostics, sorter->where,
+                         "as in Csound, a t statement ends before a number that starts with a "
+                         "point; write 0.5 for .5");
+        lexer->count = lexer->first_bare;
     }
     if (!expect_numbers(sorter, 2, LIMIT_FIELDS, "t 0 60 8 120")) {
         return;

@@ -202,7 +202,7 @@ static bool call_macro(struct expander *expander)
 /* Passes a comment or a backslash that ends its line, if one starts here. */
 static bool skip_comment(struct expander *expander, struct passage *rest)
 {
-    const char second = rest->at + 1 < rest->end ? rest->at[1] : '\0';
+    const char second = *(rest->at + 1 < rest->end ? rest->at + 1 : "");
     if (*rest->at == ';' || (*rest->at == '/' && second == '/')) {
         (void)passage_seek(rest, "\n");
         return true;

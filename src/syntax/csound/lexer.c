@@ -219,9 +219,9 @@ bool lexer_read_fields(struct lexer *lexer, bool continues)
     struct expander *expander = lexer->expander;
     const size_t failures = expander->diagnostics->failures;
     bool new_line = false;
+    lexer->first_bare = SIZE_MAX;
     for (lexer->count = 0;;) {
-        const char first =
-            continues ? skip_space(lexer, &new_line) : expander_skip_blanks(expander);
+        const char first = (char)(continues ? skip_space(lexer, &new_line) : expander_skip_blanks(expander));
         struct field field = {FIELD_NUMBER, {0}};
         if (first == '\0' || first == '\n' || first == '}' || (new_line && is_letter(first)) ||
             (is_letter(first) && !read_word(expander, &field))) {
@@ -232,6 +232,9 @@ bool lexer_read_fields(struct lexer *lexer, bool continues)
         } else if (lexer_has_room(lexer, lexer->count + 1, expander_where(expander))) {
             lexer->field =
                 memory_grow(lexer->field, &lexer->capacity, lexer->count + 1, sizeof field);
+            if (first == '.' && lexer->first_bare == SIZE_MAX) {
+                lexer->first_bare = lexer->count;
+            }
             lexer->field[lexer->count++] = field;
         }
     }

@@ -22,6 +22,7 @@ struct lexer {
     struct field *field; /* Of the latest statement. Release it with free(). */
     size_t count;
     size_t capacity;
+    size_t first_bare; /* The first field that starts with a point, or SIZE_MAX. */
 };
 
 /* Takes the letter of the next statement, or returns '\0' at the end. */

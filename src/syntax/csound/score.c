@@ -25,12 +25,14 @@ bool csound_score_recognise(const struct text *text)
         const char *end = passage_take(&rest, '*') ? "*/" : "\n";
         rest.at += passage_seek(&rest, end) ? strlen(end) : 0;
     }
+    const bool is_document = strstr(rest.at, "\n<CsoundSynthesi") != NULL;
     const char first = *rest.at;
     rest.at += first != '\0';
     passage_skip(&rest, " \t");
     const bool counts = is_digit(*rest.at) || *rest.at == '$' || *rest.at == '[';
     return strcasecmp(extension, ".json") != 0 && first != '\0' &&
-           (strchr(";#<cs", first) != NULL || (strchr("fitrba{", first) != NULL && counts));
+           ((is_document && first != '{') || strchr(";#<cs", first) != NULL ||
+            (strchr("fitrba{", first) != NULL && counts));
 }
 
 /* Returns false if a part that every score needs is missing. */

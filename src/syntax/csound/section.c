@@ -168,7 +168,7 @@ static void follow_references(struct part *part, size_t note, size_t index)
     size_t length = 0;
     while (field != NULL && (field->kind == FIELD_NEXT || field->kind == FIELD_PREVIOUS)) {
         part->chain =
-            memory_grow(part->chain, &part->chain_capacity, length + 1, sizeof *part->chain);
+            memory_grow(part->chain, &part->chain_capacity, length + 1, sizeof(struct field *));
         part->chain[length++] = field;
         note = field->kind == FIELD_NEXT ? note + 1 : note - 1;
         field->kind = FIELD_PENDING;
@@ -205,7 +205,7 @@ void section_finish(const struct section *section, struct dice *dice,
 {
     apply_tempo(section);
     qsort(section->event, section->count, sizeof *section->event, compare_events);
-    struct event **notes = memory_new(section->count, sizeof *notes);
+    struct event **notes = memory_new(section->count, sizeof(struct event *));
     size_t count = 0;
     for (size_t i = 0; i < section->count; i++) {
         notes[count] = &section->event[i];
@@ -217,7 +217,7 @@ void section_finish(const struct section *section, struct dice *dice,
         }
         count += section->event[i].letter == 'i';
     }
-    qsort(notes, count, sizeof *notes, compare_notes);
+    qsort(notes, count, sizeof(struct event *), compare_notes);
     struct part part = {.note = notes, .diagnostics = diagnostics};
     for (size_t i = 0; i < count; i++) {
         part.count++;
