@@ -34,12 +34,14 @@ static const char *const MISUSES[][2] = {
 
 START_TEST(a_misuse_exits_with_2_and_says_why)
 {
-    write_json("a.json", SCORE);
-    const struct outcome outcome = shell("granum %s", MISUSES[_i][0]);
-    ASSERT_CONTAINS(outcome.err, MISUSES[_i][1]);
-    ck_assert_int_eq(outcome.status, 2);
-    ck_assert_str_eq(outcome.out, "");
-    ck_assert_str_eq(shell_ok("ls -A").out, "a.json\n");
+    for (size_t k = 0; k < COUNT_OF(MISUSES); k++) {
+        write_json("a.json", SCORE);
+        const struct outcome outcome = shell("granum %s", MISUSES[k][0]);
+        ASSERT_CONTAINS(outcome.err, MISUSES[k][1]);
+        ck_assert_int_eq(outcome.status, 2);
+        ck_assert_str_eq(outcome.out, "");
+        ck_assert_str_eq(shell_ok("ls -A").out, "a.json\n");
+    }
 }
 END_TEST
 
@@ -134,7 +136,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    ADD_FOR_EACH(tests, a_misuse_exits_with_2_and_says_why, MISUSES);
+    tcase_add_test(tests, a_misuse_exits_with_2_and_says_why);
     tcase_add_test(tests, help_goes_to_standard_output);
     tcase_add_test(tests, one_run_shows_every_error_and_keeps_the_old_output);
     tcase_add_test(tests, a_late_warning_fails_only_a_strict_run);

@@ -154,10 +154,12 @@ static const struct {
 
 START_TEST(a_fault_in_a_list_is_pointed_to)
 {
-    const struct outcome outcome = compile_list(FAULTS[_i].csv);
-    ASSERT_CONTAINS(outcome.err, format("list.csv:%s", FAULTS[_i].message));
-    ck_assert_int_eq(outcome.status, 2);
-    ck_assert_str_eq(outcome.out, "");
+    for (size_t k = 0; k < COUNT_OF(FAULTS); k++) {
+        const struct outcome outcome = compile_list(FAULTS[k].csv);
+        ASSERT_CONTAINS(outcome.err, format("list.csv:%s", FAULTS[k].message));
+        ck_assert_int_eq(outcome.status, 2);
+        ck_assert_str_eq(outcome.out, "");
+    }
 }
 END_TEST
 
@@ -192,6 +194,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_is_missing_gets_its_default);
     tcase_add_test(tests, a_score_with_no_clouds_takes_any_list);
     ADD_FOR_EACH(tests, a_list_reads_the_same_however_it_was_saved, SPELLINGS);
-    ADD_FOR_EACH(tests, a_fault_in_a_list_is_pointed_to, FAULTS);
+    tcase_add_test(tests, a_fault_in_a_list_is_pointed_to);
     tcase_add_test(tests, names_stay_text);
 }

@@ -8,7 +8,7 @@
 #include "support/statistics.h"
 #include "syntax/json/score.h"
 
-/* Clouds of 1 s that start at 10 s. */
+/* Clouds of 1 s. */
 static const struct {
     const char *keys;
     size_t count;
@@ -45,13 +45,22 @@ static const struct {
 
 START_TEST(onsets_fall_where_the_timing_says)
 {
-    const struct list list = list_of_cloud("'start': 10, 'length': 1, %s", ONSETS[_i].keys);
-    ck_assert_msg(list.rows == ONSETS[_i].count, "%s gives %zu grains", ONSETS[_i].keys, list.rows);
-    const double *onset = list_numbers(&list, "onset");
-    for (size_t i = 0; i < list.rows; i++) {
-        ck_assert_msg(fabs(onset[i] - 10 - ONSETS[_i].onsets[i]) < 1e-8,
-                      "%s: grain %zu is at %.12g", ONSETS[_i].keys, i, onset[i]);
+    const char *clouds = "";
+    for (size_t k = 0; k < COUNT_OF(ONSETS); k++) {
+        clouds = format("%s{'start': %zu, 'length': 1, %s},", clouds, 2 * k, ONSETS[k].keys);
     }
+    const struct list list = list_of_score(format("{'clouds': [%s]}", clouds), "");
+    const double *onset = list_numbers(&list, "onset");
+    size_t row = 0;
+    for (size_t k = 0; k < COUNT_OF(ONSETS); k++) {
+        for (size_t i = 0; i < ONSETS[k].count; i++, row++) {
+            ck_assert_uint_lt(row, list.rows);
+            const double seconds = onset[row] - 2 * (double)k;
+            ck_assert_msg(fabs(seconds - ONSETS[k].onsets[i]) < 1e-8, "%s: grain %zu is at %.12g",
+                          ONSETS[k].keys, i, seconds);
+        }
+    }
+    ck_assert_uint_eq(row, list.rows);
 }
 END_TEST
 
@@ -227,10 +236,22 @@ static const struct {
 
 START_TEST(compensation_and_octaviation_scale_the_amplitude)
 {
-    const struct list list = list_of_cloud("'length': 1, 'amplitude': 1, %s", LEVELS[_i].keys);
+    const char *clouds = "";
+    for (size_t k = 0; k < COUNT_OF(LEVELS); k++) {
+        clouds =
+            format("%s{'start': %zu, 'length': 1, 'amplitude': 1, %s},", clouds, k, LEVELS[k].keys);
+    }
+    const struct list list = list_of_score(format("{'clouds': [%s]}", clouds), "");
+    const double *cloud = list_numbers(&list, "cloud");
     const double *amplitude = list_numbers(&list, "amplitude");
-    ck_assert_double_eq_tol(amplitude[0], LEVELS[_i].wanted[0], 1e-12);
-    ck_assert_double_eq_tol(amplitude[1], LEVELS[_i].wanted[1], 1e-12);
+    for (size_t k = 0, row = 0; k < COUNT_OF(LEVELS); k++) {
+        while (row + 2 < list.rows && cloud[row] <= (double)k) {
+            row++;
+        }
+        ck_assert_msg(fabs(amplitude[row] - LEVELS[k].wanted[0]) < 1e-12 &&
+                          fabs(amplitude[row + 1] - LEVELS[k].wanted[1]) < 1e-12,
+                      "%s gives %g and %g", LEVELS[k].keys, amplitude[row], amplitude[row + 1]);
+    }
 }
 END_TEST
 
@@ -354,7 +375,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    ADD_FOR_EACH(tests, onsets_fall_where_the_timing_says, ONSETS);
+    tcase_add_test(tests, onsets_fall_where_the_timing_says);
     ADD_FOR_EACH(tests, a_rate_starts_a_grain_at_each_whole_of_its_integral, CURVES);
     ADD_FOR_EACH(tests, a_density_is_a_poisson_process, CURVES);
     tcase_add_test(tests, a_density_that_is_drawn_for_each_grain_is_one_too);
@@ -362,7 +383,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, jitter_is_uniform_and_keeps_grains_in_order_and_in_the_cloud);
     tcase_add_test(tests, probability_thins_grains_and_leaves_the_rest_alone);
     tcase_add_loop_test(tests, polyphony_is_reached_and_never_passed, 0, 2);
-    ADD_FOR_EACH(tests, compensation_and_octaviation_scale_the_amplitude, LEVELS);
+    tcase_add_test(tests, compensation_and_octaviation_scale_the_amplitude);
     ADD_FOR_EACH(tests, an_edit_changes_only_what_it_touches, TIMINGS);
     ADD_FOR_EACH(tests, a_later_start_gives_the_same_grains_and_length, TIMINGS);
     tcase_add_test(tests, clouds_merge_by_onset_and_end_at_the_length);

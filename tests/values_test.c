@@ -119,13 +119,17 @@ static const struct {
 
 START_TEST(values_follow_their_formulas)
 {
-    const struct list list =
-        list_of_cloud("'start': 3, 'length': 2, 'rate': 4, 'frequency': %s", SEQUENCES[_i].value);
-    ck_assert_uint_eq(list.rows, STEPS);
+    const char *clouds = "";
+    for (size_t k = 0; k < COUNT_OF(SEQUENCES); k++) {
+        clouds = format("%s{'start': %zu, 'length': 2, 'rate': 4, 'frequency': %s},", clouds, 2 * k,
+                        SEQUENCES[k].value);
+    }
+    const struct list list = list_of_score(format("{'clouds': [%s]}", clouds), "");
+    ck_assert_uint_eq(list.rows, STEPS * COUNT_OF(SEQUENCES));
     const double *got = list_numbers(&list, "frequency");
-    for (size_t i = 0; i < STEPS; i++) {
-        ck_assert_msg(fabs(got[i] - SEQUENCES[_i].wanted[i]) < 1e-9, "%s is %.12g at grain %zu",
-                      SEQUENCES[_i].value, got[i], i);
+    for (size_t i = 0; i < list.rows; i++) {
+        ck_assert_msg(fabs(got[i] - SEQUENCES[i / STEPS].wanted[i % STEPS]) < 1e-9,
+                      "%s is %.12g at grain %zu", SEQUENCES[i / STEPS].value, got[i], i % STEPS);
     }
 }
 END_TEST
@@ -348,8 +352,10 @@ static const struct {
 
 START_TEST(set_replaces_a_definition)
 {
-    const struct list list = list_of_score(NAMED, SETTINGS[_i].options);
-    ck_assert_str_eq(list_text(&list, SETTINGS[_i].column, 50), SETTINGS[_i].wanted);
+    for (size_t k = 0; k < COUNT_OF(SETTINGS); k++) {
+        const struct list list = list_of_score(NAMED, SETTINGS[k].options);
+        ck_assert_str_eq(list_text(&list, SETTINGS[k].column, 50), SETTINGS[k].wanted);
+    }
 }
 END_TEST
 
@@ -419,14 +425,14 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, expressions_have_their_values);
-    ADD_FOR_EACH(tests, values_follow_their_formulas, SEQUENCES);
+    tcase_add_test(tests, values_follow_their_formulas);
     ADD_FOR_EACH(tests, each_distribution_fits_its_density, DISTRIBUTIONS);
     tcase_add_test(tests, masks_fill_their_moving_limits);
     tcase_add_test(tests, choices_keep_their_weights_and_shuffles_their_items);
     tcase_add_test(tests, a_spline_glides_through_the_levels_that_a_hold_jumps_to);
     tcase_add_test(tests, a_walk_starts_in_the_middle_and_keeps_its_step);
     tcase_add_test(tests, a_name_is_drawn_once_for_each_grain);
-    ADD_FOR_EACH(tests, set_replaces_a_definition, SETTINGS);
+    tcase_add_test(tests, set_replaces_a_definition);
     tcase_add_test(tests, a_faulty_setting_is_pointed_to);
     tcase_add_test(tests, every_bit_of_a_seed_counts_however_it_is_given);
     tcase_add_test(tests, times_become_fractions_of_the_file_and_of_the_grain);
