@@ -2,7 +2,7 @@
 #include <cJSON.h>
 #include <math.h>
 
-#include "sound/load.h"
+#include "support/audio.h"
 #include "support/harness.h"
 
 /* What makes a stretch depend on its surroundings: a gain curve, dither, a limiter that is hard at
@@ -18,7 +18,7 @@ static const struct {
      "{'line': 'in.wav', 'length': 1, 'delay': 0.2, 'feedback': 0.5}"},
 };
 
-enum { RATE = 8000, WITH_FEEDBACK = 3 };
+enum { LOW_RATE = 8000, WITH_FEEDBACK = 3 };
 
 static void write_piece(size_t piece)
 {
@@ -34,43 +34,30 @@ static void write_piece(size_t piece)
         PIECES[piece].top, PIECES[piece].source);
 }
 
-static const struct samples *load(const char *path)
-{
-    struct diagnostics diagnostics = {0};
-    const struct samples *samples =
-        sound_load(test_arena(), &(struct samples_request){.path = path, .choice = CHANNELS_ALL},
-                   &diagnostics);
-    ck_assert_msg(diagnostics.count == 0, "%s", diagnostics.items[0].message);
-    return samples;
-}
-
-static const struct samples *render_float(const char *arguments)
+static struct audio render_float(const char *arguments)
 {
     shell_ok("granum render --encoding float -o float.wav %s", arguments);
-    return load("float.wav");
+    return audio_read("float.wav");
 }
 
-static double peak_of(const struct samples *sound)
+static double top_of(struct audio sound)
 {
     double peak = 0;
-    for (size_t c = 0; c < sound->channels; c++) {
-        for (int64_t i = 0; i < sound->frames; i++) {
-            peak = fmax(peak, fabsf(sound->channel[c][i]));
-        }
+    for (size_t c = 0; c < sound.channels; c++) {
+        peak = fmax(peak, peak_of(sound.channel[c], sound.frames));
     }
     return peak;
 }
 
-/* The peak of what is left of `sound` once so many frames of `other`, from `first`, are taken off.
- */
-static double subtract(const struct samples *sound, const struct samples *other, int64_t first)
+/* Takes `other`, from its frame `first` on, off `sound`. Returns the peak of what is left. */
+static double subtract(struct audio sound, struct audio other, size_t first)
 {
-    for (size_t c = 0; c < sound->channels; c++) {
-        for (int64_t i = 0; i < sound->frames && first + i < other->frames; i++) {
-            sound->channel[c][i] -= other->channel[c][first + i];
+    for (size_t c = 0; c < sound.channels; c++) {
+        for (size_t i = 0; i < sound.frames && first + i < other.frames; i++) {
+            sound.channel[c][i] -= other.channel[c][first + i];
         }
     }
-    return peak_of(sound);
+    return top_of(sound);
 }
 
 static double reported(const char *json, const char *list, int index, const char *key)
@@ -107,10 +94,12 @@ START_TEST(each_take_is_its_own_single_render)
                                  .out;
         ck_assert(same_bytes(take, "s.wav"));
         ck_assert(reported(report, "files", i, "seed") == seeds[i]);
-        ck_assert(reported(report, "files", i, "length") == (double)load(take)->frames / RATE);
+        ck_assert(reported(report, "files", i, "length") ==
+                  (double)audio_read(take).frames / LOW_RATE);
         ck_assert(reported(report, "files", i, "grains") ==
                   reported(census, "scores", 0, "grains"));
-        ck_assert_double_eq_tol(reported(report, "files", i, "peak"), peak_of(load(take)), 2e-7);
+        ck_assert_double_eq_tol(reported(report, "files", i, "peak"), top_of(audio_read(take)),
+                                2e-7);
     }
     ck_assert(!same_bytes("t1.wav", "t2.wav"));
 }
@@ -120,7 +109,7 @@ START_TEST(normalising_reaches_its_level)
 {
     write_piece(0);
     const double ceiling = pow(10, -1.0 / 20);
-    const double peak = peak_of(render_float("s.json --normalize -1dB"));
+    const double peak = top_of(render_float("s.json --normalize -1dB"));
     ck_assert(peak <= ceiling && peak > ceiling - 2e-7);
     shell_ok("granum render s.json --normalize 0dB --strict");
 
@@ -128,7 +117,7 @@ START_TEST(normalising_reaches_its_level)
     write_json("tone.json", "{'layout': 'mono', 'clouds': [{'length': 1, 'rate': 1, 'duration': 1, "
                             "'envelope': 'none', 'frequency': 997, 'amplitude': 1e-5}]}");
     const char *report = shell_ok("granum render tone.json --normalize -16.01LUFS --json").out;
-    ck_assert_double_eq_tol(20 * log10(peak_of(load("tone.wav"))), -13, 0.01);
+    ck_assert_double_eq_tol(20 * log10(top_of(audio_read("tone.wav"))), -13, 0.01);
     ck_assert_double_eq_tol(reported(report, "files", 0, "loudness"), -16.01, 0.011);
     ck_assert_double_eq_tol(reported(report, "files", 0, "gain_db"), 87, 0.01);
     shell_ok("GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4,-AVX512F GRANUM_CPU=c granum render "
@@ -148,15 +137,27 @@ START_TEST(stems_sum_to_the_mix)
     static const char *const cuts[] = {"", "--normalize -20LUFS", "--loop", "--from 0.5 --to 1"};
     write_piece((size_t)_i);
     for (size_t i = 0; i < COUNT_OF(cuts); i++) {
-        const struct samples *mix = render_float(format("s.json %s", cuts[i]));
+        const struct audio mix = render_float(format("s.json %s", cuts[i]));
         shell_ok("granum render s.json --encoding float --stems %s", cuts[i]);
-        const struct samples *tone = load("s-tone.wav");
-        const struct samples *voice = render_float(format("s.json --only voice %s", cuts[i]));
+        const struct audio tone = audio_read("s-tone.wav");
+        const struct audio voice = render_float(format("s.json --only voice %s", cuts[i]));
         ck_assert(same_bytes("float.wav", "s-voice.wav"));
-        ck_assert(tone->frames == mix->frames && voice->frames == mix->frames);
+        ck_assert(tone.frames == mix.frames && voice.frames == mix.frames);
         ck_assert_double_gt(subtract(mix, tone, 0), 1e-4);
         ck_assert_double_lt(subtract(mix, voice, 0), 1e-6);
     }
+}
+END_TEST
+
+START_TEST(the_launches_of_a_trigger_are_one_stem)
+{
+    write_json("hits.csv", "time,hit\n0,0\n0.1,1\n0.2,0\n0.3,1\n0.4,0\n");
+    write_json("s.json", "{'clouds': [{'name': 'jab', 'length': 0.1, 'rate': 30, 'trigger': "
+                         "{'follow': 'hits.csv', 'column': 'hit', 'above': 0.5}}]}");
+    ck_assert_str_eq(shell_ok("granum render s.json --stems --depfile -; ls *.wav").out,
+                     "s-jab.wav: s.json \\\n hits.csv\nhits.csv:\ns-jab.wav\n");
+    shell_ok("granum compare s.json s-jab.wav && granum compare s.json s-jab.wav --only jab");
+    ck_assert_int_eq(shell("granum compare s.json s-jab.wav --only 'jab#1'").status, 1);
 }
 END_TEST
 
@@ -192,11 +193,11 @@ START_TEST(a_loop_is_one_turn_of_the_endless_sound)
                "{'sample_rate': 8000, 'define': {'turns': 1}, %s, 'clouds': [{'length': 'turns * "
                "0.25', 'rate': 8, 'duration': 0.6, 'frequency': 331, 'envelope': 'expodec'}]}",
                tops[_i]);
-    const struct samples *endless = render_float("s.json --set turns=12");
-    const struct samples *loop = render_float("s.json --loop");
-    ck_assert_int_eq(loop->frames, RATE / 4);
-    ck_assert_double_gt(peak_of(loop), _i == 0 ? 0.05 : 0.8);
-    ck_assert_double_lt(subtract(loop, endless, 2 * (int64_t)RATE), 1e-6);
+    const struct audio endless = render_float("s.json --set turns=12");
+    const struct audio loop = render_float("s.json --loop");
+    ck_assert_uint_eq(loop.frames, LOW_RATE / 4);
+    ck_assert_double_gt(top_of(loop), _i == 0 ? 0.05 : 0.8);
+    ck_assert_double_lt(subtract(loop, endless, 2 * (size_t)LOW_RATE), 1e-6);
     ck_assert_ptr_nonnull(memmem(read_file("float.wav", NULL), 200, "smpl", 4));
     ASSERT_CONTAINS(shell_ok("granum render s.json --loop -o a.flac").err, "no loop points");
 }
@@ -207,9 +208,9 @@ START_TEST(a_loop_wraps_what_the_score_s_length_would_cut)
     write_json("s.json",
                "{'length': 1, 'clouds': [{'length': 1, 'density': 40, 'duration': 0.3}]}");
     shell_ok("sed 's/^{\"length\": 1,/{/' s.json >open.json");
-    const struct samples *open = render_float("open.json");
-    const struct samples *loop = render_float("s.json --loop");
-    ck_assert_int_eq(loop->frames, 48000);
+    const struct audio open = render_float("open.json");
+    const struct audio loop = render_float("s.json --loop");
+    ck_assert_uint_eq(loop.frames, 48000);
     ck_assert_double_gt(subtract(loop, open, 0), 0.01);
     ck_assert_double_lt(subtract(loop, open, 48000), 1e-7);
 }
@@ -226,9 +227,9 @@ START_TEST(an_excerpt_has_the_samples_of_the_whole)
             "%s --from 1.1234 --to 1400ms -o a.wav && %s --to 0.01 -o b.wav", command, command);
         ck_assert((strstr(outcome.err, "rendered from the start") != NULL) ==
                   (_i == WITH_FEEDBACK));
-        ck_assert_int_eq(load("a.wav")->frames, 11200 - 8988);
-        ck_assert(subtract(load("a.wav"), load("s.wav"), 8988) == 0);
-        ck_assert(subtract(load("b.wav"), load("s.wav"), 0) == 0);
+        ck_assert_uint_eq(audio_read("a.wav").frames, 11200 - 8988);
+        ck_assert(subtract(audio_read("a.wav"), audio_read("s.wav"), 8988) == 0);
+        ck_assert(subtract(audio_read("b.wav"), audio_read("s.wav"), 0) == 0);
     }
     ASSERT_CONTAINS(shell_ok("granum render s.json --to 9").err, "ends with the piece");
     assert_refused("render s.json --from 9", "not before the end");
@@ -314,8 +315,8 @@ START_TEST(compare_renders_a_score_as_the_file_was_rendered)
     const struct outcome outcome = shell("granum compare s.json louder.json --diff d.wav");
     ck_assert_int_eq(outcome.status, 1);
     ASSERT_CONTAINS(outcome.out, "first difference: 0.2");
-    ck_assert_double_eq_tol(peak_of(load("d.wav")),
-                            peak_of(render_float("s.json --only voice")) / 1000, 1e-7);
+    ck_assert_double_eq_tol(top_of(audio_read("d.wav")),
+                            top_of(render_float("s.json --only voice")) / 1000, 1e-7);
     shell_ok("granum compare s.wav louder.json --tolerance -70dB");
     assert_refused("compare s.json louder.json --diff in.wav", "would replace the input");
 }
@@ -351,6 +352,7 @@ void add_tests(TCase *tests)
     ADD_FOR_EACH(tests, each_take_is_its_own_single_render, PIECES);
     tcase_add_test(tests, normalising_reaches_its_level);
     ADD_FOR_EACH(tests, stems_sum_to_the_mix, PIECES);
+    tcase_add_test(tests, the_launches_of_a_trigger_are_one_stem);
     tcase_add_test(tests, a_name_cannot_lead_a_stem_out_of_its_folder);
     tcase_add_loop_test(tests, a_loop_is_one_turn_of_the_endless_sound, 0, 2);
     tcase_add_test(tests, a_loop_wraps_what_the_score_s_length_would_cut);
