@@ -38,3 +38,8 @@ include src/sound/local.mk
 include src/plot/local.mk
 include src/cli/local.mk
 include tests/local.mk
+
+EXTRA_DIST += tests/bench/run tests/bench/jobs.py
+bench: granum$(EXEEXT)
+	$(srcdir)/tests/bench/run granum$(EXEEXT) $(PARTS)
+.PHONY: bench

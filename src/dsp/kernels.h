@@ -105,7 +105,7 @@ struct pulse {
 struct two_pole {
     float impulse[2 * GROUP];   /* GROUP zeros, then the output after an impulse. */
     float from_state[2][GROUP]; /* The output after each unit state. */
-    float to_state[GROUP][4];   /* The state at the end, after an impulse in each frame. */
+    float to_state[2][GROUP];   /* The state at the end, after an impulse in each frame. */
     double carry[2][2];         /* The state at the end, after each unit state. */
 };
 

@@ -44,8 +44,8 @@ double two_pole_design(struct two_pole *filter, enum filter_kind kind, double cy
     double state[3][2] = {{1, 0}, {0, 1}, {2 * band[2], 2 * low[2]}};
     *filter = (struct two_pole){.impulse[GROUP] = (float)out[2]};
     for (size_t n = 0; n < GROUP; n++) {
-        filter->to_state[GROUP - 1 - n][0] = (float)state[2][0];
-        filter->to_state[GROUP - 1 - n][1] = (float)state[2][1];
+        filter->to_state[0][GROUP - 1 - n] = (float)state[2][0];
+        filter->to_state[1][GROUP - 1 - n] = (float)state[2][1];
         float heard[3];
         for (size_t i = 0; i < 3; i++) {
             const double first = state[i][0];

@@ -13,6 +13,10 @@
 enum {
     SLOTS = 1 << 15,
     PROBES = 4,
+    TALLIES = 1 << 17,
+    LONG_SIGNAL_FRAMES = 1 << 21,
+    TALLY_SAMPLES = RESAMPLE_GROUPS * GROUP,
+    WORTH_KEEPING = 2 * PAGE_FLOATS / TALLY_SAMPLES,
     SWEEPS_PER_IDLE = 4,
     SMALL_SLAB_BYTES = 1 << 18,
     SMALL_SLABS = 32, /* Until then, a large one would be much of all the memory in use. */
@@ -41,6 +45,9 @@ struct pages {
     int64_t idle_frames;
     int64_t swept_frame;
     struct page *_Atomic *slots;
+    _Atomic unsigned char *tallies; /* By hash: how much of a page has lately been made in parts. */
+    atomic_bool tallied;
+    size_t sweeps;
     pthread_mutex_t lock; /* For all below. */
     struct page *kept;
     struct page *dropped;
@@ -59,6 +66,7 @@ struct pages *pages_new(const struct kernels *kernels, const struct tables *tabl
                             .idle_frames = idle_frames,
                             .swept_frame = INT64_MIN,
                             .slots = memory_new(SLOTS, sizeof *pages->slots),
+                            .tallies = memory_new(TALLIES, sizeof *pages->tallies),
                             .lock = PTHREAD_MUTEX_INITIALIZER};
     return pages;
 }
@@ -68,6 +76,7 @@ void pages_free(struct pages *pages)
     arena_free(&pages->slabs);
     (void)pthread_mutex_destroy(&pages->lock);
     free((void *)pages->slots);
+    free((void *)pages->tallies);
     free(pages);
 }
 
@@ -150,7 +159,7 @@ static const float *make_page(struct pages *pages, struct page_bench *bench,
                               const struct page_request *request, struct page_key key, size_t slot)
 {
     const struct batch whole = plan_batch(pages, request, 0, PAGE_FLOATS / GROUP);
-    if (slot == SLOTS || whole.first_frame < request->signal->first_frame ||
+    if (whole.first_frame < request->signal->first_frame ||
         whole.end_frame > request->signal->end_frame) {
         return make_part(pages, bench, request);
     }
@@ -166,15 +175,33 @@ static const float *make_page(struct pages *pages, struct page_bench *bench,
     return page->samples + PAGE_BEFORE;
 }
 
+/* Grains scattered over a long recording seldom return to a page. So there, a page is made only
+ * once its parts have cost as much as two pages would. */
+static bool is_worth_keeping(struct pages *pages, const struct page_request *request, uint64_t hash)
+{
+    if (request->signal->samples->frames < LONG_SIGNAL_FRAMES) {
+        return true;
+    }
+    if (!atomic_load_explicit(&pages->tallied, memory_order_relaxed)) {
+        atomic_store(&pages->tallied, true);
+    }
+    _Atomic unsigned char *tally = &pages->tallies[hash % TALLIES];
+    const int made = atomic_load_explicit(tally, memory_order_relaxed) +
+                     (request->highest - request->lowest) / TALLY_SAMPLES + 1;
+    atomic_store_explicit(tally, (unsigned char)(made < WORTH_KEEPING ? made : 0),
+                          memory_order_relaxed);
+    return made >= WORTH_KEEPING;
+}
+
 const float *pages_find(struct pages *pages, struct page_bench *bench,
                         const struct page_request *request)
 {
     const struct page_key key = {request->signal->id, request->signal->channel, request->rung,
                                  request->number};
     /* Neighbouring pages take neighbouring sets of slots. */
-    const size_t set =
-        (random_bits(key.signal << 24 ^ key.channel << 8, key.rung) + (uint64_t)key.number) *
-        PROBES % SLOTS;
+    const uint64_t hash =
+        random_bits(key.signal << 24 ^ key.channel << 8, key.rung) + (uint64_t)key.number;
+    const size_t set = hash * PROBES % SLOTS;
     size_t vacant = SLOTS;
     for (size_t slot = set; slot < set + PROBES; slot++) {
         struct page *page = atomic_load_explicit(&pages->slots[slot], memory_order_acquire);
@@ -188,7 +215,9 @@ const float *pages_find(struct pages *pages, struct page_bench *bench,
         }
         vacant = page == NULL && vacant == SLOTS ? slot : vacant;
     }
-    return make_page(pages, bench, request, key, vacant);
+    return vacant < SLOTS && is_worth_keeping(pages, request, hash)
+               ? make_page(pages, bench, request, key, vacant)
+               : make_part(pages, bench, request);
 }
 
 void pages_sweep(struct pages *pages, int64_t dealt_frame, int64_t finished_frame)
@@ -197,6 +226,11 @@ void pages_sweep(struct pages *pages, int64_t dealt_frame, int64_t finished_fram
         return;
     }
     pages->swept_frame = dealt_frame;
+    const size_t share = TALLIES / SWEEPS_PER_IDLE;
+    for (size_t i = pages->sweeps++ % SWEEPS_PER_IDLE * share, end = i + share;
+         atomic_load_explicit(&pages->tallied, memory_order_relaxed) && i < end; i++) {
+        atomic_store_explicit(&pages->tallies[i], 0, memory_order_relaxed);
+    }
     (void)pthread_mutex_lock(&pages->lock);
     for (struct page **link = &pages->kept, *page = NULL; (page = *link) != NULL;) {
         if (atomic_load_explicit(&page->used_frame, memory_order_relaxed) >=

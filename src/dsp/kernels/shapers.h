@@ -60,32 +60,52 @@ KERNEL void trim_kernel(float *out, size_t frames, const float *before, int32_t 
     }
 }
 
+/* Sums across frames have four lanes at every level, so that their order is the same. */
+typedef float quad __attribute__((vector_size(16)));
+
+INLINE quad load_quad(const float *from)
+{
+    return (quad){from[0], from[1], from[2], from[3]};
+}
+
 /* A group's outputs and its last state are sums over its inputs and its first state, so no frame
  * waits for the one before it. */
 KERNEL void filter_kernel(float *sound, size_t frames, const struct two_pole *filter,
                           double state[2])
 {
-    typedef float quad __attribute__((vector_size(16)));
     static const double negligible = 1e-20; /* A tail must not become subnormal, which is slow. */
+    floats impulse[GROUP + 1];
+    UNROLL
+    for (size_t delay = 1; delay <= GROUP; delay++) {
+        impulse[delay] = load(filter->impulse + GROUP - LANES + delay);
+    }
     double first = state[0];
     double second = state[1];
     for (float *in = sound; in < sound + frames; in += GROUP) {
-        floats sum[PARTS] = {0};
-        quad fed = {0};
+        /* Four sums, so that the additions do not queue. */
+        floats sum[PARTS][4] = {0};
+        quad feeds[2] = {0};
         UNROLL
         for (size_t k = 0; k < GROUP; k++) {
-            quad share;
-            memcpy(&share, filter->to_state[k], sizeof share);
-            fed += share * in[k];
             UNROLL
             for (size_t part = k / LANES; part < PARTS; part++) {
-                sum[part] += load(filter->impulse + GROUP + part * LANES - k) * in[k];
+                sum[part][k % 4] += impulse[(part + 1) * LANES - k] * in[k];
             }
         }
         UNROLL
+        for (size_t k = 0; k < GROUP; k += 4) {
+            feeds[0] += load_quad(filter->to_state[0] + k) * load_quad(in + k);
+            feeds[1] += load_quad(filter->to_state[1] + k) * load_quad(in + k);
+        }
+        const quad halves = (quad){feeds[0][0], feeds[1][0], feeds[0][1], feeds[1][1]} +
+                            (quad){feeds[0][2], feeds[1][2], feeds[0][3], feeds[1][3]};
+        const float fed[2] = {halves[0] + halves[2], halves[1] + halves[3]};
+        UNROLL
         for (size_t i = 0; i < GROUP; i += LANES) {
-            store(in + i, sum[i / LANES] + (load(filter->from_state[0] + i) * (float)first +
-                                            load(filter->from_state[1] + i) * (float)second));
+            const floats *sums = sum[i / LANES];
+            store(in + i, ((sums[0] + sums[1]) + (sums[2] + sums[3])) +
+                              (load(filter->from_state[0] + i) * (float)first +
+                               load(filter->from_state[1] + i) * (float)second));
         }
         const double next = first * filter->carry[0][0] + second * filter->carry[1][0] + fed[0];
         second = first * filter->carry[0][1] + second * filter->carry[1][1] + fed[1];
