@@ -89,8 +89,10 @@ int64_t track_locate(struct desk *desk, const struct voice *voice, struct span s
 void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
                  const float *samples, enum quality quality, float *out)
 {
+    /* The steady kernel reads on into the margin, where a table's guard point breaks the loop. */
     if (imaxabs(stride->step) <= (int64_t)SWIFT_STEP << 32 &&
-        (stride->period == 0 || stride->period > SWIFT_STEP * GROUP)) {
+        (stride->period == 0 ||
+         (stride->period > SWIFT_STEP * GROUP && samples[stride->period] == samples[0]))) {
         desk->kernels->read_steady[quality](out, frames, samples, stride);
     } else {
         desk->kernels->stride(desk_positions(desk, 0), frames, stride);
