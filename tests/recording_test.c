@@ -287,7 +287,7 @@ static double filter_gain(const char *type, double centre, double q, double hz)
                                               hz, type, centre, q);
     const double *end = audio.channel[0] + RATE - 16384;
     const double level = tone_level(end, 16384, hz / RATE);
-    ASSERT_BELOW(decibels(band_level(end, 16384, (hz + 30) / RATE, 0.5) / 0.001), -100,
+    ASSERT_BELOW(decibels(band_level(end, 16384, (hz + 30) / RATE, 0.5) / fmax(level, 0.001)), -110,
                  "the filter's noise");
     return level / 0.001;
 }
