@@ -57,6 +57,14 @@ static bool measure_loop(struct mix *mix, struct diagnostics *diagnostics)
                            "this score has no length to loop; add a cloud, or a \"length\""));
 }
 
+/* Where onsets follow from each other, finding the length costs an excerpt as much as its grains. */
+static bool needs_length(const struct score *score, const struct sound_format *least,
+                         const struct cut *cut)
+{
+    return cut->to_seconds == 0 || frame_at(cut->to_seconds, least->rate_hz) > least->frames ||
+           (score->gain != NULL && score->gain->kind != VALUE_CONSTANT);
+}
+
 bool mix_init(struct mix *mix, const struct piece *piece, uint64_t seed,
               const struct options *options, struct diagnostics *diagnostics)
 {
@@ -67,8 +75,10 @@ bool mix_init(struct mix *mix, const struct piece *piece, uint64_t seed,
                                         .seed = seed,
                                         .kernels = options->kernels,
                                         .threads = options->threads}};
-    if (!piece_format(piece, seed, options->encoding, format, diagnostics) ||
-        (cut->loops && !measure_loop(mix, diagnostics))) {
+    *format = piece_least_format(piece, options->encoding);
+    if (cut->loops ? !measure_loop(mix, diagnostics)
+                   : needs_length(&piece->score, format, cut) &&
+                         !piece_format(piece, seed, options->encoding, format, diagnostics)) {
         return false;
     }
     const int64_t first = frame_at(cut->from_seconds, format->rate_hz);

@@ -85,22 +85,31 @@ struct grain_stream piece_grains(const struct piece *piece, uint64_t seed, doubl
     return review_open(stream, &piece->score, diagnostics);
 }
 
+struct sound_format piece_least_format(const struct piece *piece, enum encoding encoding)
+{
+    const struct score *score = &piece->score;
+    const double seconds = score->length_seconds >= 0
+                               ? score->length_seconds
+                               : greater(score_clouds_end(score), piece->list.end_seconds);
+    return (struct sound_format){.encoding = encoding,
+                                 .rate_hz = score->rate_hz,
+                                 .channels = score->layout.channels,
+                                 .channel_mask = score->layout.channel_mask,
+                                 .ambisonic = score->layout.kind == LAYOUT_AMBIX,
+                                 .frames = frame_at(seconds, score->rate_hz)};
+}
+
 bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encoding,
                   struct sound_format *format, struct diagnostics *diagnostics)
 {
-    const struct score *score = &piece->score;
-    double seconds = greater(score_clouds_end(score), piece->list.end_seconds);
-    if ((!piece->listed || score->length_seconds >= 0) &&
-        !schedule_length(score, seed, &seconds, diagnostics)) {
-        return false;
+    *format = piece_least_format(piece, encoding);
+    if (piece->listed) {
+        return true;
     }
-    *format = (struct sound_format){.encoding = encoding,
-                                    .rate_hz = score->rate_hz,
-                                    .channels = score->layout.channels,
-                                    .channel_mask = score->layout.channel_mask,
-                                    .ambisonic = score->layout.kind == LAYOUT_AMBIX,
-                                    .frames = frame_at(seconds, score->rate_hz)};
-    return true;
+    double seconds = 0;
+    const bool drawn = schedule_length(&piece->score, seed, &seconds, diagnostics);
+    format->frames = drawn ? frame_at(seconds, format->rate_hz) : 0;
+    return drawn;
 }
 
 bool piece_may_write(const struct piece *piece, const char *path, struct diagnostics *diagnostics)

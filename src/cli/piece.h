@@ -25,6 +25,9 @@ void piece_free(struct piece *piece);
 struct grain_stream piece_grains(const struct piece *piece, uint64_t seed, double from_seconds,
                                  struct diagnostics *diagnostics);
 
+/* The shape of its sound, less the tails that only drawing its last grains would show. */
+struct sound_format piece_least_format(const struct piece *piece, enum encoding encoding);
+
 /* The shape of its whole sound under a seed. */
 bool piece_format(const struct piece *piece, uint64_t seed, enum encoding encoding,
                   struct sound_format *format, struct diagnostics *diagnostics);
