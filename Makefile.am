@@ -11,13 +11,21 @@ granum_LDADD = libgranum.a $(PACKAGE_LIBS)
 # One internal library serves the program and the tests. Each folder lists its own files.
 noinst_LIBRARIES = libgranum.a
 libgranum_a_SOURCES =
-EXTRA_DIST = quickstart .ci/install
-dist_doc_DATA = \
-	doc/evolution.md \
-	doc/gsc4.md \
-	doc/limits.md \
-	doc/score-format.md
-dist_doc_DATA += doc/plot.md doc/cloud.png doc/drawer.png doc/gabor.png
+EXTRA_DIST = quickstart .ci/includes .ci/install .ci/run .clang-format .clang-tidy
+
+# The manual keeps its folder, so that its links hold once it is installed.
+nobase_dist_doc_DATA = README.md \
+	doc/architecture.md doc/commands.md doc/evolution.md doc/gsc4.md doc/limits.md \
+	doc/performance.md doc/plot.md doc/score-format.md doc/tutorial.md \
+	doc/cloud.png doc/drawer.png doc/gabor.png
+dist_man_MANS = doc/granum.1
+
+completiondir = $(datadir)/bash-completion/completions
+completion_DATA = completion/granum
+EXTRA_DIST += src/cli/completion.bash
+CLEANFILES = completion/granum
+completion/granum: src/cli/completion.bash
+	$(AM_V_GEN)$(MKDIR_P) completion && cp $(srcdir)/src/cli/completion.bash $@
 
 schemasdir = $(pkgdatadir)/schemas
 dist_schemas_DATA = schemas/score.schema.json

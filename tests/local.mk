@@ -1,5 +1,5 @@
 # Each program is one file, tests/NAME_test.c, linked with the support library.
-EXTRA_DIST += tests/data/verdicts.txt tests/data/voices.orc tests/support/validate.py
+EXTRA_DIST += tests/data/verdicts.txt tests/data/voices.orc tests/support/examples.py tests/support/validate.py
 
 if HAVE_CHECK
 check_LIBRARIES = tests/libsupport.a
@@ -49,7 +49,7 @@ endif
 TESTS = $(check_PROGRAMS)
 
 EXTRA_PROGRAMS = tests/large_test
-CLEANFILES = $(EXTRA_PROGRAMS)
+CLEANFILES += $(EXTRA_PROGRAMS)
 check-slow: granum$(EXEEXT) tests/large_test$(EXEEXT)
 	tests/large_test$(EXEEXT)
 else

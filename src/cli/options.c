@@ -179,19 +179,18 @@ static error_t parse_encoding(int key, char *argument, struct argp_state *state)
     }
 }
 
-const struct argp ENCODING_OPTIONS = {
-    .options = (const struct argp_option[]){{"encoding", KEY_ENCODING, "NAME", 0,
-                                             "pcm16, pcm24 (default), pcm32 or float", 0},
-                                            {0}},
-    .parser = parse_encoding};
+#define ENCODING_OPTION                                                                            \
+    {                                                                                              \
+        "encoding", KEY_ENCODING, "NAME", 0, "pcm16, pcm24 (default), pcm32 or float", 0           \
+    }
+
+const struct argp ENCODING_OPTIONS = {.options = (const struct argp_option[]){ENCODING_OPTION, {0}},
+                                      .parser = parse_encoding};
 
 static error_t parse_sound_option(int key, char *argument, struct argp_state *state)
 {
     struct options *options = state->input;
     switch (key) {
-    case ARGP_KEY_INIT:
-        state->child_inputs[0] = options;
-        return 0;
     case KEY_QUALITY:
         options->quality = option_word(state, "--quality", argument, QUALITY_NAMES);
         options->has_quality = true;
@@ -200,7 +199,7 @@ static error_t parse_sound_option(int key, char *argument, struct argp_state *st
         options->threads = option_whole(state, "--threads", argument, 1, LIMIT_THREADS);
         return 0;
     default:
-        return ARGP_ERR_UNKNOWN;
+        return parse_encoding(key, argument, state);
     }
 }
 
@@ -208,12 +207,12 @@ const struct argp SOUND_OPTIONS = {
     .options =
         (const struct argp_option[]){
             {0, 0, 0, 0, "The sound:", 0},
+            ENCODING_OPTION,
             {"quality", KEY_QUALITY, "NAME", 0, "linear, cubic or sinc (default; GSC4: linear)", 0},
             {"threads", KEY_THREADS, "N", 0, "Default: the CPUs that this process may use", 0},
             {0},
         },
-    .parser = parse_sound_option,
-    .children = (const struct argp_child[]){{.argp = &ENCODING_OPTIONS}, {0}}};
+    .parser = parse_sound_option};
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): argp fixes the type. */
 static error_t parse_flag(int key, char *argument, struct argp_state *state)
@@ -342,6 +341,13 @@ static error_t parse_root(int key, char *argument, struct argp_state *state)
     }
 }
 
+/* Leaves out argp's note on the arguments of short options. */
+static char *filter_help(int key, const char *text, void *input)
+{
+    (void)input;
+    return key == ARGP_KEY_HELP_DUP_ARGS_NOTE || text == NULL ? NULL : memory_format("%s", text);
+}
+
 static size_t usable_cpus(void)
 {
     cpu_set_t set;
@@ -371,7 +377,8 @@ void options_parse(struct options *options, const struct usage *usage, int argc,
                               .parser = parse_root,
                               .args_doc = usage->operands,
                               .doc = usage->help,
-                              .children = children};
+                              .children = children,
+                              .help_filter = filter_help};
     char name[64];
     (void)snprintf(name, sizeof name, "granum %s", argv[0]);
     char *const command = argv[0];
