@@ -38,8 +38,8 @@ static void evaluate_reference(struct evaluator *evaluator, const struct value *
 
 static void evaluate_operation(struct evaluator *evaluator, const struct value *value, double *out)
 {
-    const double *column[MOST_OPERANDS];
-    for (size_t k = 0; k < MOST_OPERANDS; k++) {
+    const double *column[MOST_OPERANDS] = {evaluate_part(evaluator, value->child[0])};
+    for (size_t k = 1; k < MOST_OPERANDS; k++) {
         column[k] = k < value->child_count ? evaluate_part(evaluator, value->child[k]) : column[0];
     }
     for (size_t i = 0; i < evaluator->count; i++) {
@@ -80,8 +80,9 @@ static void evaluate_curve(struct evaluator *evaluator, const struct value *valu
     const double length = evaluator->take->cloud->length_seconds;
     double *from = evaluator_scratch(evaluator);
     double *to = evaluator_scratch(evaluator);
+    const size_t count = evaluator->count;
     size_t next[BATCH];
-    for (size_t i = 0; i < evaluator->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const double seconds = evaluator->moments[i].seconds;
         const size_t passed = curve_points_passed(curve, seconds, length);
         const size_t last = passed > 0 ? passed - 1 : 0;
@@ -96,7 +97,7 @@ static void evaluate_curve(struct evaluator *evaluator, const struct value *valu
         evaluate_picks(evaluator, value->child, from);
         evaluate_picks(evaluator, value->child, to);
     }
-    for (size_t i = 0; i < evaluator->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         out[i] =
             out[i] > 0 ? ramp_at(curve->points[next[i]].ramp, from[i], to[i], out[i]) : from[i];
     }

@@ -83,7 +83,7 @@ struct grain_stream schedule_open(const struct score *score, struct schedule_req
     struct schedule *schedule = memory_new(1, sizeof *schedule);
     evaluator_init(&schedule->evaluator, score, diagnostics);
     schedule->request = request;
-    schedule->feeds = memory_new(score->cloud_count, sizeof *schedule->feeds);
+    schedule->feeds = memory_new(score->cloud_count, sizeof(struct feed *));
     for (size_t i = 0; i < score->cloud_count; i++) {
         heap_push(&schedule->queue, (struct heap_entry){score->clouds[i].start_seconds, i, i});
     }

@@ -37,7 +37,7 @@ static double pattern_share(const struct value *pattern)
 }
 
 /* Unrelated grains add in power, so n of them at once are sqrt(n) times as loud as one. */
-static void compensate(struct evaluator *evaluator, double *gain)
+static void compensate(struct evaluator *evaluator, size_t count, double *gain)
 {
     const struct cloud *cloud = evaluator->take->cloud;
     const double share = pattern_share(cloud->value[PARAMETER_PATTERN]);
@@ -47,7 +47,7 @@ static void compensate(struct evaluator *evaluator, double *gain)
     const double *polyphony = evaluator_slot(evaluator, PARAMETER_POLYPHONY);
     double hz[BATCH];
     evaluate_pace(evaluator, hz);
-    for (size_t i = 0; i < evaluator->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const double at_once =
             clamped(hz[i] * duration[i] * probability[i] * share, 1, polyphony[i]);
         gain[i] *= portable_pow(at_once, -strength[i] / 2);
@@ -64,11 +64,12 @@ static const double *adjusted_amplitude(struct evaluator *evaluator, double *amp
 {
     const double *written = evaluator_slot(evaluator, PARAMETER_AMPLITUDE);
     const double *octaves = evaluator_slot(evaluator, PARAMETER_OCTAVIATION);
-    for (size_t i = 0; i < evaluator->count; i++) {
+    const size_t count = evaluator->count;
+    for (size_t i = 0; i < count; i++) {
         amplitude[i] = written[i] * octaviation_gain(octaves[i], evaluator->moments[i].number);
     }
     if (evaluator->take->cloud->value[PARAMETER_COMPENSATE] != NULL) {
-        compensate(evaluator, amplitude);
+        compensate(evaluator, count, amplitude);
     }
     return amplitude;
 }

@@ -1,6 +1,7 @@
 /* Making values, and reading their simplest parts. */
 #include "score/value.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "numeric/portable.h"
@@ -12,7 +13,7 @@ struct value *value_new(struct arena *arena, enum value_kind kind, struct locati
     value->kind = kind;
     value->where = where;
     if (child_count > 0) {
-        const struct value **copy = arena_new(arena, child_count, sizeof *copy);
+        const struct value **copy = arena_new(arena, child_count, sizeof(const struct value *));
         for (size_t i = 0; i < child_count; i++) {
             copy[i] = children[i];
         }
@@ -48,7 +49,11 @@ struct value *value_operation(struct arena *arena, const struct operation *opera
 {
     double constants[MOST_OPERANDS] = {0};
     size_t known = 0;
-    for (; known < operation->operands && operands[known]->kind == VALUE_CONSTANT; known++) {
+    for (; known < operation->operands; known++) {
+        assert(known < MOST_OPERANDS && operands[known] != NULL);
+        if (operands[known]->kind != VALUE_CONSTANT) {
+            break;
+        }
         constants[known] = operands[known]->constant;
     }
     if (known == operation->operands) {

@@ -55,7 +55,7 @@ static const char *scan_cell(struct csv *csv, const char *at, size_t *used)
     size_t kept = *used;
     while (*at != csv->delimiter && *at != '\n' && *at != '\0') {
         const size_t blank = blank_bytes(csv, at);
-        append(csv, used, blank > 0 ? ' ' : *at);
+        append(csv, used, (char)(blank > 0 ? ' ' : *at));
         at += blank > 0 ? blank : 1;
         kept = blank > 0 ? kept : *used;
     }

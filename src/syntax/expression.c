@@ -289,10 +289,12 @@ static const struct value *read_signed(struct parser *parser)
     parser->at = past_blanks(parser->at);
     if (sign != 0 && !ratio_follows(parser)) {
         const struct value *operand = read_unary(parser);
-        return sign > 0 ? operand : apply(parser, at, operation_find("0-"), &operand);
+        return sign > 0 ? operand
+                        : apply(parser, at, operation_find("0-"),
+                                (const struct value *[MOST_OPERANDS]){operand});
     }
-    const struct value *operands[] = {sign != 0 ? read_number(parser, at, sign) : read_atom(parser),
-                                      NULL};
+    const struct value *operands[MOST_OPERANDS] = {
+        sign != 0 ? read_number(parser, at, sign) : read_atom(parser), NULL};
     at = past_blanks(parser->at);
     if (operands[0] == NULL || !accept(parser, "^")) {
         return operands[0];
@@ -323,7 +325,7 @@ static const struct value *read_binary(struct parser *parser, size_t level)
     if (level == COUNT_OF(symbols)) {
         return read_unary(parser);
     }
-    const struct value *operands[] = {read_binary(parser, level + 1), NULL};
+    const struct value *operands[MOST_OPERANDS] = {read_binary(parser, level + 1), NULL};
     for (const char *const *symbol = symbols[level]; operands[0] != NULL && *symbol != NULL;) {
         const char *at = past_blanks(parser->at);
         if (accept(parser, *symbol)) {

@@ -109,7 +109,7 @@ static void read_pattern(struct reader *reader, const struct json *json, struct 
     }
     const struct value *states[] = {value_constant(reader->arena, 0, json->where),
                                     value_constant(reader->arena, 1, json->where)};
-    const struct value **steps = memory_new(count, sizeof *steps);
+    const struct value **steps = memory_new(count, sizeof(const struct value *));
     bool valid = count > 0 && json->kind != JSON_OBJECT;
     for (size_t i = 0; valid && i < count; i++) {
         const struct json *item = drawn ? NULL : &json->item[i];

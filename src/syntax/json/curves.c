@@ -81,7 +81,7 @@ const struct value *read_curve(struct reader *reader, const struct json *json,
                           "this curve has no points; write one like [[0, 1], [1, 2]]");
     }
     struct curve_point *points = arena_new(reader->arena, json->count, sizeof *points);
-    const struct value **levels = memory_new(json->count, sizeof *levels);
+    const struct value **levels = memory_new(json->count, sizeof(const struct value *));
     bool constant = true;
     for (size_t i = 0; i < json->count; i++) {
         const struct place within = place_within(place, "point", i);

@@ -230,9 +230,9 @@ static bool find_name(void *context, const char *name, struct location where,
     const struct launch *launch = lookup->reader->launch;
     const char *const *words = lookup->place->words;
     /* A name may stand for a word of this place, such as a vowel. */
-    const char *word =
-        words != NULL ? defines_expand_to(lookup->reader, &named, words)->string : NULL;
-    if (word != NULL && find_word(words, word, &index)) {
+    const struct json *word =
+        words != NULL ? defines_expand_to(lookup->reader, &named, words) : &named;
+    if (word->kind == JSON_STRING && find_word(words, word->string, &index)) {
         *value = value_constant(lookup->reader->arena, (double)index, where);
     } else if (launch != NULL && name_map_find(&launch->names, name, &index)) {
         struct value *copy = arena_new(lookup->reader->arena, 1, sizeof *copy);

@@ -219,7 +219,7 @@ const struct value *read_choice(struct reader *reader, struct fields *fields,
         return NULL;
     }
     const size_t count = list->count;
-    const struct value **child = memory_new(2 * count, sizeof *child);
+    const struct value **child = memory_new(2 * count, sizeof(const struct value *));
     for (size_t i = 0; i < count; i++) {
         const struct place within = place_within(place, "item", i);
         child[i] = read_item(reader, &list->item[i], &within, context);
@@ -291,7 +291,7 @@ const struct value *read_quantizer(struct reader *reader, const struct json *jso
         step = READ_ERROR(reader, grid.step->where, "this step is nothing; make it larger");
     }
     const size_t count = QUANTIZE_LIST + (grid.list != NULL ? grid.list->count : 1);
-    const struct value **child = memory_new(count, sizeof *child);
+    const struct value **child = memory_new(count, sizeof(const struct value *));
     child[QUANTIZE_INPUT] = input;
     child[QUANTIZE_STEP] = step;
     child[QUANTIZE_STRENGTH] = read_value_or(reader, grid.strength, &strength, 1, json->where);

@@ -42,7 +42,7 @@ static const struct material *load_material(struct reader *reader,
     }
     name_map_set(&reader->material_names, reader->arena, key, reader->material_count);
     reader->materials = arena_grow(reader->arena, reader->materials, &reader->material_capacity,
-                                   reader->material_count + 1, sizeof *reader->materials);
+                                   reader->material_count + 1, sizeof(const struct material *));
     return reader->materials[reader->material_count++] = material;
 }
 

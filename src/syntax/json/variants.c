@@ -75,7 +75,7 @@ static const struct value *merge(const struct reader *reader, const struct varia
     }
     const struct value *fallback =
         value_constant(reader->arena, PARAMETERS[id].fallback, some->where);
-    const struct value **child = memory_new(1 + variants->count, sizeof *child);
+    const struct value **child = memory_new(1 + variants->count, sizeof(const struct value *));
     child[0] = value_slot(reader->arena, variants->selector, some->where);
     for (size_t i = 0; i < variants->count; i++) {
         child[1 + i] =
