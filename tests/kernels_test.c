@@ -60,18 +60,17 @@ static void try_sinusoid(const struct trial *t)
 
 static void try_hann(const struct trial *t)
 {
-    const struct route routes[] = {{0, between(t, 1, -1, 1)}, {2, between(t, 2, -1, 1)}};
     const uint32_t first_group = below(t, 3, 2) * below(t, 4, 3);
     const struct hann hann = {some_spin(t, 30),
                               some_spin(t, 40),
                               (int32_t)first_group,
                               (int32_t)below(t, 5, GROUP),
                               first_group * GROUP + (uint32_t)t->frames - below(t, 6, GROUP),
-                              routes,
-                              1 + below(t, 7, 2),
-                              ROOM};
-    t->kernels->mix_hann(t->out, t->frames, t->bench->in + 1, &hann);
-    t->kernels->mix_hann_tone(t->out + ROOM, t->frames, &hann);
+                              (uint32_t)t->frames,
+                              {{t->out, below(t, 7, 2) ? t->out + ROOM : NULL},
+                               {between(t, 1, -1, 1), between(t, 2, -1, 1)}}};
+    t->kernels->mix_hann(&hann, t->bench->in + 1);
+    t->kernels->mix_hann_tones(&hann, 1);
 }
 
 static void try_phases(const struct trial *t)

@@ -122,16 +122,20 @@ struct route {
     float gain;
 };
 
-/* A grain under a Hann envelope, which is (1 + the window's sine) / 2. */
+struct outlets {
+    float *channel[2]; /* The second may be NULL. */
+    float gain[2];
+};
+
+/* Some groups of a grain under a Hann envelope, which is (1 + the window's sine) / 2. */
 struct hann {
     struct spin window;
     struct spin tone;
     int32_t first_group;
-    int32_t lead;    /* Frames of group 0 before the grain. */
-    uint32_t frames; /* Of the whole grain. */
-    const struct route *routes;
-    size_t route_count; /* 1 or 2. */
-    size_t stride;
+    int32_t lead;        /* Frames of group 0 before the grain. */
+    uint32_t own_frames; /* Of the whole grain. */
+    uint32_t frames;     /* To be mixed. */
+    struct outlets outlets;
 };
 
 struct kernels {
@@ -171,9 +175,9 @@ struct kernels {
     void (*mix)(float *out, size_t stride, size_t frames, const float *sound, const float *envelope,
                 const struct route *routes, size_t route_count);
 
-    /* Likewise under a Hann envelope. The second plays the hann's own tone, for any length. */
-    void (*mix_hann)(float *out, size_t frames, const float *sound, const struct hann *hann);
-    void (*mix_hann_tone)(float *out, size_t frames, const struct hann *hann);
+    /* Likewise under a Hann envelope. The second plays each one's own tone, in order. */
+    void (*mix_hann)(const struct hann *hann, const float *sound);
+    void (*mix_hann_tones)(const struct hann *hanns, size_t count);
 
     /* The largest magnitude, or one that is not finite. It takes any number of frames. */
     float (*peak)(const float *sound, size_t frames);

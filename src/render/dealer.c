@@ -101,7 +101,7 @@ static void admit(const struct dealer *dealer, struct grain *grains, size_t coun
     const double from_seconds = (double)request->first_frame / request->rate_hz;
     const double to_seconds = (double)request->end_frame / request->rate_hz;
     for (struct grain *grain = grains; grain < grains + count; grain++) {
-        dealer->tally->grains += render_hears(request, grain) &&
+        dealer->tally->grains += (request->heard == NULL || request->heard[grain->cloud]) &&
                                  grain->onset_seconds >= from_seconds &&
                                  grain->onset_seconds < to_seconds;
         struct line *line = request->line_count > 0 ? line_of(dealer, grain) : NULL;

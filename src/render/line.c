@@ -190,7 +190,7 @@ static void write_block(struct line *line, struct desk *desk, const struct block
             describe(line, signal);
             memset(heard, 0, part.frames * sizeof *heard);
             for (size_t i = 0; i < line->tap_count; i++) {
-                play_grain(desk, line->taps[i], &mono, &part);
+                play_grains(desk, line->taps[i], 1, NULL, &mono, &part);
             }
             feed_back(line, part.first_frame, part.frames, heard, input);
         }

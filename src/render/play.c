@@ -1,4 +1,4 @@
-/* Adds one grain to a block, a chunk at a time. */
+/* Adds grains to a block, each a span at a time. */
 #include "render/play.h"
 
 #include <string.h>
@@ -15,7 +15,7 @@ static player *const PLAYERS[SOURCE_COUNT] = {
     [SOURCE_LINE] = play_tap,      [SOURCE_TABLE] = play_table,
 };
 
-enum { SHORTEST_RESTART_FRAMES = 8 * CHUNK };
+enum { SHORTEST_RESTART_FRAMES = 4 * CHUNK, QUEUED_TONES = 32 };
 
 /* A filter has a state, yet any stretch must render alone. So at fixed frames it restarts, from far
  * enough back to have forgotten that it did. */
@@ -28,7 +28,9 @@ struct filter {
 /* A voice within a block. */
 struct part {
     const struct voice *voice;
-    size_t channels;
+    const struct block *block;
+    size_t channels;     /* Of its source. */
+    size_t routes;       /* For each of those, in the desk. */
     int64_t first_frame; /* Of its first group, in the file. */
     int64_t from_frame;  /* Of its groups in the block. */
     int64_t end_frame;
@@ -62,6 +64,11 @@ static bool sound_channel(struct desk *desk, const struct part *part, struct spa
     desk->kernels->filter(desk->sound, span.frames, &part->filter->design,
                           desk->filter_states[channel]);
     return true;
+}
+
+static bool is_filtered(const struct voice *voice)
+{
+    return voice->value[PARAMETER_FILTER] > 0.5;
 }
 
 static void filter_init(struct filter *filter, const struct voice *voice)
@@ -108,48 +115,70 @@ static size_t plan_routes(const struct desk *desk, const struct part *part,
     return 1;
 }
 
-static struct hann hann_of(const struct voice *voice, const struct route *routes,
-                           size_t route_count, const struct block *block)
+/* Where a frame of the file is in the block's first channel. */
+static float *place_in(const struct block *block, int64_t frame)
 {
-    const double speed = 1 / greater(voice->duration_seconds * voice->rate_hz, SHORTEST_FRAMES);
-    return (struct hann){.window = track_spin(voice, (struct track){-0.25, speed, 0}),
-                         .lead = voice_lead_frames(voice),
-                         .frames = (uint32_t)voice->frames,
-                         .routes = routes,
-                         .route_count = route_count,
-                         .stride = block->stride};
+    return block->sound + (frame - block->first_frame);
 }
 
-/* With `hann`, the envelope is drawn as the sound is mixed. */
-static void play_spans(struct desk *desk, struct part part, struct hann *hann, size_t routes,
-                       const struct block *block)
+static inline void hann_init(struct hann *hann, const struct voice *voice)
+{
+    const double speed = 1 / greater(voice->duration_seconds * voice->rate_hz, SHORTEST_FRAMES);
+    hann->window = track_spin(voice, (struct track){-0.25, speed, 0});
+    hann->lead = voice_lead_frames(voice);
+    hann->own_frames = (uint32_t)voice->frames;
+}
+
+static inline void hann_aim(struct hann *hann, const struct part *part, int64_t frame,
+                            size_t frames, const struct route *routes)
+{
+    float *out = place_in(part->block, frame);
+    const size_t stride = part->block->stride;
+    const struct route *last = routes + part->routes - 1;
+    hann->first_group = (int32_t)((frame - part->first_frame) / GROUP);
+    hann->frames = (uint32_t)frames;
+    hann->outlets.channel[0] = out + routes->channel * stride;
+    hann->outlets.channel[1] = last != routes ? out + last->channel * stride : NULL;
+    hann->outlets.gain[0] = routes->gain;
+    hann->outlets.gain[1] = last->gain;
+}
+
+/* Whether a kernel can draw the envelope as it mixes. */
+static bool is_hann(const struct part *part)
+{
+    return part->voice->envelope->kind == ENVELOPE_HANN && part->routes <= 2;
+}
+
+static void play_spans(struct desk *desk, struct part part)
 {
     const struct voice *voice = part.voice;
     struct filter filter;
-    if (voice->value[PARAMETER_FILTER] > 0.5) {
+    if (is_filtered(voice)) {
         filter_init(&filter, voice);
         part.filter = &filter;
     }
+    struct hann hann;
+    const bool fused = is_hann(&part);
+    if (fused) {
+        hann_init(&hann, voice);
+    }
     for (int64_t frame = part.from_frame; frame < part.end_frame;) {
         const struct span span = span_at(&part, frame, part.end_frame);
-        float *out = block->sound + (frame - block->first_frame);
         if (part.filter != NULL) {
             warm_up(desk, &part, frame, frame > part.from_frame);
         }
-        if (hann == NULL) {
+        if (!fused) {
             contour_draw_envelope(desk, voice, span, desk->envelope);
         }
         for (size_t channel = 0; channel < part.channels; channel++) {
-            if (!sound_channel(desk, &part, span, channel)) {
-                continue;
-            }
-            if (hann != NULL) {
-                hann->first_group = voice_group(voice, span.first);
-                hann->routes = desk->routes + channel;
-                desk->kernels->mix_hann(out, span.frames, desk->sound, hann);
-            } else {
-                desk->kernels->mix(out, block->stride, span.frames, desk->sound, desk->envelope,
-                                   desk->routes + channel, routes);
+            const bool sounds = sound_channel(desk, &part, span, channel);
+            if (sounds && fused) {
+                hann_aim(&hann, &part, frame, span.frames, desk->routes + channel);
+                desk->kernels->mix_hann(&hann, desk->sound);
+            } else if (sounds) {
+                desk->kernels->mix(place_in(part.block, frame), part.block->stride, span.frames,
+                                   desk->sound, desk->envelope, desk->routes + channel,
+                                   part.routes);
             }
         }
         frame += (int64_t)span.frames;
@@ -158,41 +187,63 @@ static void play_spans(struct desk *desk, struct part part, struct hann *hann, s
 
 static bool is_plain_sine(const struct voice *voice)
 {
-    return PLAYERS[voice->source->kind] == play_sine && voice->bend == 0 &&
-           voice->value[PARAMETER_FILTER] <= 0.5 && fabs(track_of_pitch(voice).speed) < TOO_FAST;
+    return PLAYERS[voice->source->kind] == play_sine && voice->bend == 0 && !is_filtered(voice) &&
+           fabs(track_of_pitch(voice).speed) < TOO_FAST;
 }
 
-void play_grain(struct desk *desk, const struct grain *grain, const struct panner *panner,
-                const struct block *block)
+/* Returns false if the voice adds nothing to the block. */
+static inline bool part_init(struct part *part, const struct desk *desk, const struct voice *voice,
+                             const struct panner *panner, const struct block *block)
 {
-    struct voice voice;
-    voice_init(&voice, desk->stage, grain);
-    const int64_t first_frame = voice.first_frame & -GROUP;
-    const int64_t voice_end = (voice.first_frame + voice.frames + GROUP - 1) & -GROUP;
+    const int64_t first_frame = voice->first_frame & -GROUP;
+    const int64_t voice_end = (voice->first_frame + voice->frames + GROUP - 1) & -GROUP;
     const int64_t block_end = block->first_frame + (int64_t)block->frames;
-    const struct part part = {
-        .voice = &voice,
+    *part = (struct part){
+        .voice = voice,
+        .block = block,
         .channels =
-            voice.source->kind == SOURCE_FILE ? voice.source->material->samples->channels : 1,
+            voice->source->kind == SOURCE_FILE ? voice->source->material->samples->channels : 1,
         .first_frame = first_frame,
         .from_frame = first_frame > block->first_frame ? first_frame : block->first_frame,
         .end_frame = voice_end < block_end ? voice_end : block_end};
-    if (part.from_frame >= part.end_frame || voice.frames <= 0 ||
-        grain->value[PARAMETER_AMPLITUDE] == 0) {
-        return;
+    if (part->from_frame < part->end_frame && voice->frames > 0 &&
+        voice->value[PARAMETER_AMPLITUDE] != 0) {
+        part->routes = plan_routes(desk, part, panner);
     }
-    const size_t routes = plan_routes(desk, &part, panner);
-    if (voice.envelope->kind != ENVELOPE_HANN || routes == 0 || routes > 2) {
-        play_spans(desk, part, NULL, routes, block);
-        return;
+    return part->routes > 0;
+}
+
+/* Plain sines wait in a queue, so that the kernel never waits for the sums that set one up. */
+void play_grains(struct desk *desk, const struct grain *grains, size_t count, const bool *heard,
+                 const struct panner *panner, const struct block *block)
+{
+    struct hann tones[QUEUED_TONES];
+    size_t queued = 0;
+    for (const struct grain *grain = grains; grain < grains + count; grain++) {
+        struct voice voice;
+        struct part part;
+        voice_init(&voice, desk->stage, grain);
+        if ((heard != NULL && !heard[grain->cloud]) ||
+            !part_init(&part, desk, &voice, panner, block)) {
+            continue;
+        }
+        const bool tone = is_hann(&part) && is_plain_sine(&voice);
+        if (tone) {
+            struct hann *hann = &tones[queued++];
+            hann_init(hann, &voice);
+            hann_aim(hann, &part, part.from_frame, (size_t)(part.end_frame - part.from_frame),
+                     desk->routes);
+            hann->tone = track_spin(&voice, track_of_pitch(&voice));
+        }
+        if (tone ? queued == QUEUED_TONES : queued > 0) {
+            desk->kernels->mix_hann_tones(tones, queued);
+            queued = 0;
+        }
+        if (!tone) {
+            play_spans(desk, part);
+        }
     }
-    struct hann hann = hann_of(&voice, desk->routes, routes, block);
-    if (!is_plain_sine(&voice)) {
-        play_spans(desk, part, &hann, routes, block);
-        return;
+    if (queued > 0) {
+        desk->kernels->mix_hann_tones(tones, queued);
     }
-    hann.tone = track_spin(&voice, track_of_pitch(&voice));
-    hann.first_group = (int32_t)((part.from_frame - first_frame) / GROUP);
-    desk->kernels->mix_hann_tone(block->sound + (part.from_frame - block->first_frame),
-                                 (size_t)(part.end_frame - part.from_frame), &hann);
 }

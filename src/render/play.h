@@ -1,11 +1,11 @@
-/* Adds one grain to a block: its source, through its filter, times its envelope, panned. */
+/* Adds grains to a block: each is its source, through its filter, times its envelope, panned. */
 #ifndef GRANUM_RENDER_PLAY_H
 #define GRANUM_RENDER_PLAY_H
 
 #include "render/desk.h"
 
-/* The block is made of whole groups. */
-void play_grain(struct desk *desk, const struct grain *grain, const struct panner *panner,
-                const struct block *block);
+/* The block is made of whole groups. `heard` has a flag for each cloud, or is NULL for all. */
+void play_grains(struct desk *desk, const struct grain *grains, size_t count, const bool *heard,
+                 const struct panner *panner, const struct block *block);
 
 #endif

@@ -127,15 +127,11 @@ static void play_block(const struct worker *worker, struct desk *desk, const str
     }
     desk->lines = hand->lines;
     desk->bench.frame = block->first_frame;
-    struct block key = *block;
-    key.sound = block_channel(block, request->layout->channels);
-    for (const struct grain *grain = hand->grains; grain < hand->grains + hand->count; grain++) {
-        if (render_hears(request, grain)) {
-            play_grain(desk, grain, &crew->stage.panner, block);
-        }
-        if (keyed) {
-            play_grain(desk, grain, &crew->stage.panner, &key);
-        }
+    play_grains(desk, hand->grains, hand->count, request->heard, &crew->stage.panner, block);
+    if (keyed) {
+        struct block key = *block;
+        key.sound = block_channel(block, request->layout->channels);
+        play_grains(desk, hand->grains, hand->count, NULL, &crew->stage.panner, &key);
     }
     apply_gain(worker, desk, block);
     slot->wanted = block_within(*block, crew->dealer.first_frame, crew->dealer.end_frame);

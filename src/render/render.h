@@ -41,11 +41,6 @@ struct render_tally {
     struct grain culprit; /* The one too many. */
 };
 
-static inline bool render_hears(const struct render_request *request, const struct grain *grain)
-{
-    return request->heard == NULL || request->heard[grain->cloud];
-}
-
 /* Whether a delay line feeds back, so that the range depends on all that came before it. */
 bool render_feeds_back(const struct render_request *request);
 

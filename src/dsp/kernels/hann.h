@@ -8,11 +8,6 @@
 /* In so few groups, polynomials at every frame cost less than setting up rotations. */
 enum { BRIEF_FRAMES = 5 * GROUP };
 
-struct outlets {
-    float *channel[2];
-    float gain[2];
-};
-
 INLINE void pour(const struct outlets *outlets, size_t count, size_t i, floats shaped)
 {
     UNROLL
@@ -31,7 +26,7 @@ INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound
                       struct outlets outlets, size_t count)
 {
     const words counted = (words)lane_numbers() + (uint32_t)hann->first_group * GROUP;
-    const uint32_t own_frames = hann->frames;
+    const uint32_t own_frames = hann->own_frames;
     const uint32_t tone_step = sound == NULL ? hann->tone.frame_step : 0;
     const uint32_t window_step = hann->window.frame_step;
     words tone = (sound == NULL ? hann->tone.phase : 0) + counted * tone_step;
@@ -91,7 +86,7 @@ INLINE void mix_sustained(const struct hann *hann, size_t frames, const float *s
 {
     const size_t all_groups = frames / GROUP;
     struct run runs[2][2];
-    struct sustained state = {.own_frames = hann->frames};
+    struct sustained state = {.own_frames = hann->own_frames};
     start_runs(hann, 0, all_groups, sound == NULL, runs[0]);
     rotation_init(&state.window, &hann->window);
     if (sound == NULL) {
@@ -114,33 +109,31 @@ INLINE void mix_sustained(const struct hann *hann, size_t frames, const float *s
     }
 }
 
-INLINE void mix_hann(float *out, size_t frames, const float *sound, const struct hann *hann)
+INLINE void mix_hann(const struct hann *hann, const float *sound)
 {
-    const struct route *first = hann->routes;
-    const struct route *last = hann->routes + hann->route_count - 1;
-    const struct outlets outlets = {
-        {out + first->channel * hann->stride, out + last->channel * hann->stride},
-        {first->gain, last->gain}};
-    if (hann->frames <= BRIEF_FRAMES && first != last) {
-        mix_brief(hann, frames, sound, outlets, 2);
-    } else if (hann->frames <= BRIEF_FRAMES) {
-        mix_brief(hann, frames, sound, outlets, 1);
-    } else if (first != last) {
-        mix_sustained(hann, frames, sound, outlets, 2);
+    const bool brief = hann->own_frames <= BRIEF_FRAMES;
+    const bool pair = hann->outlets.channel[1] != NULL;
+    if (brief && pair) {
+        mix_brief(hann, hann->frames, sound, hann->outlets, 2);
+    } else if (brief) {
+        mix_brief(hann, hann->frames, sound, hann->outlets, 1);
+    } else if (pair) {
+        mix_sustained(hann, hann->frames, sound, hann->outlets, 2);
     } else {
-        mix_sustained(hann, frames, sound, outlets, 1);
+        mix_sustained(hann, hann->frames, sound, hann->outlets, 1);
     }
 }
 
-KERNEL __attribute__((nonnull)) void hann_sound_kernel(float *out, size_t frames,
-                                                       const float *sound, const struct hann *hann)
+KERNEL __attribute__((nonnull)) void hann_sound_kernel(const struct hann *hann, const float *sound)
 {
-    mix_hann(out, frames, sound, hann);
+    mix_hann(hann, sound);
 }
 
-KERNEL void hann_tone_kernel(float *out, size_t frames, const struct hann *hann)
+KERNEL void hann_tones_kernel(const struct hann *hanns, size_t count)
 {
-    mix_hann(out, frames, NULL, hann);
+    for (size_t i = 0; i < count; i++) {
+        mix_hann(&hanns[i], NULL);
+    }
 }
 
 #endif

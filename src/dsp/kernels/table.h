@@ -27,7 +27,7 @@ const struct kernels TABLE = {
     .blend = blend_kernel,
     .mix = mix_kernel,
     .mix_hann = hann_sound_kernel,
-    .mix_hann_tone = hann_tone_kernel,
+    .mix_hann_tones = hann_tones_kernel,
     .peak = peak_kernel,
     .quantize = quantize_kernel,
 };
