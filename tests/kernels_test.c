@@ -97,7 +97,7 @@ static void read_all(const struct trial *t)
 static double some_speed(const struct trial *t)
 {
     return (below(t, 20, 2) ? 1 : -1) *
-           (below(t, 21, 2) ? between(t, 22, 1.9, 2.3) : exp2(between(t, 22, -8, 5)));
+           (below(t, 21, 2) ? between(t, 22, 1.9, 2.3) : exp2f(between(t, 22, -8, 5)));
 }
 
 static void try_stride(const struct trial *t)

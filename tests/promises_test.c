@@ -38,8 +38,7 @@ static const char *const TIMINGS[] = {
     "'rate': {'lfo': 'triangle', 'rate': 2, 'min': 20, 'max': 90}, 'jitter': '4ms'",
     "'interonset': {'min': 0.001, 'max': 0.03, 'distribution': 'beta'}, 'probability': 0.8",
     "'gap': {'min': 0, 'max': 0.02}, 'voices': 3",
-    "'density': 300, 'polyphony': 3, 'overflow': 'defer', 'quantize': {'step': '20ms', 'strength': "
-    "0.8}, 'compensate': true",
+    "'density': 300, 'polyphony': 3, 'overflow': 'defer', 'quantize': 0.01, 'compensate': true",
 };
 
 static const char *const DURATIONS[] = {"{'min': '10us', 'max': '2ms'}", "0.03",
@@ -62,8 +61,7 @@ static const char ENVELOPES[] = "{'choose': ['hann', 'gaussian', 'parabolic', 't
 
 static const char *const MIXES[] = {
     "'layout': 'stereo'",
-    "'layout': 'stereo', 'sample_rate': 44100, 'gain': {'drift': 'spline', 'rate': 5, 'min': 0, "
-    "'max': 1}",
+    "'sample_rate': 44100, 'gain': {'drift': 'spline', 'rate': 5, 'min': 0, 'max': 1}",
     "'layout': '5.1', 'gain': 40, 'limiter': true",
     "'layout': 'ambix:2', 'length': 0.7",
     "'layout': [0, 120, -120, [0, 60]], 'sample_rate': 32000",

@@ -224,7 +224,8 @@ START_TEST(feedback_at_a_fifth_stacks_fifths)
             .channel[0] +
         RATE;
     double previous = INFINITY;
-    for (double hz = 600; hz < 3100; hz *= 1.5) {
+    for (int fifths = 1; fifths <= 5; fifths++) {
+        const double hz = 400 * pow(1.5, fifths);
         const double level = band_level(sound, FRAMES, (hz - 60) / RATE, (hz + 60) / RATE);
         const double between =
             band_level(sound, FRAMES, (hz * 1.25 - 30) / RATE, (hz * 1.25 + 30) / RATE);

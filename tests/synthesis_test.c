@@ -219,7 +219,8 @@ END_TEST
 
 START_TEST(gliding_waves_do_not_alias)
 {
-    for (double glissando = 0.25; glissando < 5; glissando *= 16) {
+    for (int octaves = -2; octaves <= 2; octaves += 4) {
+        const double glissando = exp2(octaves);
         const struct audio audio = audio_of_cloud(
             ONE_GRAIN
             "'source': %s, 'frequency': 3000, 'glissando': %g, 'phase': 0.3, 'envelope': 'none'",
@@ -340,7 +341,8 @@ static double fof_formula(double u, const double *glissando)
 
 START_TEST(a_fof_grain_is_a_damped_sine)
 {
-    for (double glissando = 1; glissando < 3; glissando++) {
+    for (int octaves = 0; octaves <= 1; octaves++) {
+        const double glissando = exp2(octaves);
         const struct audio audio =
             audio_of_cloud(ONE_GRAIN "'frequency': 900, 'glissando': %g, 'source': {'type': 'fof', "
                                      "'bandwidth': 40, 'rise': '3ms', 'decay': '20ms'}",

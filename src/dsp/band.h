@@ -6,6 +6,8 @@
 #ifndef GRANUM_DSP_BAND_H
 #define GRANUM_DSP_BAND_H
 
+#include <assert.h>
+
 #include "dsp/kernels.h"
 
 /* 1 to 8, then 10, 12, 14, 16, 20, 24, 28, 32 and so on, up to 32768. */
@@ -13,6 +15,7 @@ enum { RUNGS = 56, UNIT_SPEED_RUNG = 7 };
 
 static inline uint32_t rung_size(size_t rung)
 {
+    assert(rung < RUNGS);
     return rung < 3 ? (uint32_t)rung + 1 : (4 + (uint32_t)(rung - 3) % 4) << (rung - 3) / 4;
 }
 

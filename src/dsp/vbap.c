@@ -135,8 +135,8 @@ static struct base find_pair(const struct vbap *vbap, double turns)
     for (size_t span = vbap->count; span > 0; span /= 2) {
         passed += vbap->turns[passed + span / 2] <= turns ? (span + 1) / 2 : 0;
     }
-    const size_t before = (passed + vbap->count - 1) % vbap->count;
-    const size_t after = passed % vbap->count;
+    const size_t before = (passed > 0 ? passed : vbap->count) - 1;
+    const size_t after = passed < vbap->count ? passed : 0;
     const double gone = turns - vbap->turns[before] + (passed == 0);
     const double left = vbap->turns[after] - turns + (passed == vbap->count);
     const double scale = gone + left < WIDEST_PAIR_TURNS ? 1 : 0.25 / (gone + left);

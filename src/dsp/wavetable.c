@@ -99,7 +99,10 @@ struct wavetable *wavetable_new(const struct spectrum *spectrum, size_t rung)
         bins[k] = (struct phasor){spectrum->harmonic[k].re * gain, spectrum->harmonic[k].im * gain};
     }
     fourier_transform(bins, cycle, 1);
-    const size_t period = (SHORTEST_PERIOD + cycle - 1) / cycle * cycle;
+    size_t period = cycle;
+    while (period < SHORTEST_PERIOD) {
+        period += cycle;
+    }
     const size_t count = SAMPLES_MARGIN + period + SAMPLES_MARGIN;
     struct wavetable *table = memory_new(1, sizeof *table + count * sizeof(float));
     table->cycle = (uint32_t)cycle;

@@ -10,7 +10,7 @@
 /* A block's samples and its new grains should stay in the core's own cache. */
 enum {
     FEWEST_BLOCK_FRAMES = 256,
-    MOST_BLOCK_FRAMES = 16384,
+    MOST_BLOCK_FRAMES = 8192,
     MOST_BLOCK_SAMPLES = 1 << 16,
     MOST_NEW_GRAINS = 1536,
     GRAINS_PER_READ = 64
@@ -35,7 +35,7 @@ void dealer_init(struct dealer *dealer, const struct stage *stage,
                               .end_frame = end_frame,
                               .next_frame = first_frame & -CHUNK,
                               .most_frames = MOST_BLOCK_FRAMES,
-                              .frames = FEWEST_BLOCK_FRAMES,
+                              .frames = CHUNK / 2,
                               .lines = memory_new(request->line_count, sizeof(struct line)),
                               .desk = request->line_count > 0 ? desk_new(stage) : NULL};
     while (dealer->most_frames > CHUNK / 2 &&

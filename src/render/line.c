@@ -89,8 +89,7 @@ void line_place_tap(struct line *line, const struct stage *stage, struct grain *
 
 void line_add_tap(struct line *line, const struct grain *grain)
 {
-    line->taps =
-        memory_grow(line->taps, &line->tap_capacity, line->tap_count + 1, sizeof *line->taps);
+    line->taps = memory_grow(line->taps, &line->tap_capacity, line->tap_count + 1, sizeof(void *));
     line->taps[line->tap_count++] = grain;
 }
 

@@ -13,7 +13,7 @@
 #include "render/play.h"
 
 enum {
-    SLOTS_PER_THREAD = 4,
+    SLOTS_PER_THREAD = 3,
     SPINS = 400,
     PAUSES_PER_SPIN = 8,
     STACK_BYTES = 2 << 20,
@@ -119,8 +119,9 @@ static void play_block(const struct worker *worker, struct desk *desk, const str
     if (block->sound == NULL) {
         block->channels = request->layout->channels << keyed;
         block->stride = crew->dealer.most_frames + CHANNEL_PADDING;
-        block->sound = memory_aligned(block->channels * block->stride, sizeof(float));
-        block->encoded = memory_aligned(block->channels * block->stride, sizeof(float));
+        const size_t samples = block->channels * block->stride;
+        block->sound = memory_aligned(samples, sizeof(float));
+        block->encoded = memory_aligned(samples, sizeof(float));
     }
     for (size_t c = 0; c < block->channels; c++) {
         memset(block_channel(block, c), 0, (block->frames + GROUP) * sizeof(float));

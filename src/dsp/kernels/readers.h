@@ -168,7 +168,7 @@ INLINE void read_steady(enum quality quality, float *out, size_t frames, const f
     words fraction = lane_fraction + (uint32_t)(position + lowest);
     for (size_t i = 0; i < frames; i += LANES) {
         const float *window = samples + ((position + lowest) >> 32) - quality;
-        for (size_t line = 0; line < 2 * LANES; line += GROUP) {
+        for (size_t line = 0; line < (size_t)2 * LANES; line += GROUP) {
             /* NOLINTNEXTLINE(performance-no-int-to-ptr): a hint may point outside the samples. */
             __builtin_prefetch((const void *)((uintptr_t)(window + line) + ahead));
         }
