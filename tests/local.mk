@@ -58,3 +58,18 @@ check-local:
 endif
 
 .PHONY: check-slow
+
+# These need clang, and are no part of "make check".
+EXTRA_DIST += tests/fuzz/run tests/fuzz/seed.py tests/fuzz/rig.c tests/fuzz/rig.h \
+	tests/fuzz/csound.c tests/fuzz/csv.c tests/fuzz/expression.c tests/fuzz/json.c \
+	tests/fuzz/osc.c tests/fuzz/sound.c tests/check-threads
+FUZZ_SECONDS = 300
+FUZZ_TARGETS =
+fuzz:
+	$(srcdir)/tests/fuzz/run fuzzing $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+check-threads:
+	$(srcdir)/tests/check-threads threads
+clean-local:
+	rm -rf fuzzing threads
+
+.PHONY: fuzz check-threads

@@ -19,6 +19,10 @@ void *arena_adopt(struct arena *arena, void *block)
 
 void *arena_new(struct arena *arena, size_t count, size_t size)
 {
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    /* ASan sees an overrun only at the end of a heap block. */
+    return arena_adopt(arena, memory_new(count, size));
+#endif
     const size_t unit = alignof(max_align_t);
     const size_t wanted = memory_bytes(count, size);
     const size_t bytes = wanted == 0 ? unit : (wanted + unit - 1) / unit * unit;

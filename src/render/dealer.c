@@ -71,7 +71,8 @@ static bool hold_over(struct dealer *dealer, const struct grain *grains, size_t 
                       double last_seconds)
 {
     struct hand *held = &dealer->held;
-    for (const struct grain *grain = grains; grain < grains + count; grain++) {
+    for (size_t i = 0; i < count; i++) {
+        const struct grain *grain = &grains[i];
         if (grain_end_seconds(grain) <= last_seconds) {
             continue;
         }

@@ -1,0 +1,233 @@
+/* What the fuzz targets share. The linker's --wrap puts the three __wrap_ functions in front of the
+ * library's own. */
+#include "rig.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "cli/perform.h"
+#include "numeric/portable.h"
+#include "sound/load.h"
+#include "syntax/csound/convert.h"
+
+enum { DRAWN_GRAINS = 128, PLAYED_GRAINS = 12, PLAYED_FRAMES = 300, NEAR_FRAMES = 20000 };
+
+#define REQUIRE(condition)                                                                         \
+    ((condition) ? (void)0 : ((void)fputs("SUMMARY: not so: " #condition "\n", stderr), abort()))
+
+__typeof__(path_find) __real_path_find, __wrap_path_find;
+__typeof__(text_read) __real_text_read, __wrap_text_read;
+__typeof__(piece_grains) __real_piece_grains, __wrap_piece_grains;
+
+static struct trial current;
+
+_Noreturn void memory_exhausted(void)
+{
+    abort();
+}
+
+static bool is_input(const char *path)
+{
+    return strncmp(path, "input.", strlen("input.")) == 0;
+}
+
+const char *__wrap_path_find(struct arena *arena, const char *name, struct location named_at,
+                             struct diagnostics *diagnostics)
+{
+    const bool escapes = name[0] == '/' || name[0] == '\\' || strstr(name, "..") != NULL;
+    return is_input(name) && !escapes
+               ? name
+               : __real_path_find(arena, escapes ? "absent" : name, named_at, diagnostics);
+}
+
+const struct text *__wrap_text_read(struct arena *arena, const char *path, size_t limit_bytes,
+                                    struct location named_at, struct diagnostics *diagnostics)
+{
+    if (!is_input(path)) {
+        return __real_text_read(arena, path, limit_bytes, named_at, diagnostics);
+    }
+    const struct text *text =
+        text_decode(arena, path, current.bytes, current.size, named_at, diagnostics);
+    if (text == NULL) {
+        return NULL;
+    }
+    /* With no slack after the text, ASan sees a reader that passes its end. */
+    struct text *tight = arena_new(arena, 1, sizeof *tight);
+    *tight = *text;
+    tight->bytes = arena_string(arena, text->bytes, text->length);
+    return tight;
+}
+
+struct ration {
+    struct grain_stream stream;
+    size_t left;
+};
+
+static bool read_ration(void *context, double before_seconds, struct grain *grains, size_t capacity,
+                        size_t *count)
+{
+    struct ration *ration = context;
+    const bool read = ration->stream.read(ration->stream.context, before_seconds, grains,
+                                          capacity < ration->left ? capacity : ration->left, count);
+    ration->left -= *count;
+    return read;
+}
+
+static void close_ration(void *context)
+{
+    grain_stream_close(&((struct ration *)context)->stream);
+    free(context);
+}
+
+/* The renderer gets only the first grains, however dense the piece. */
+struct grain_stream __wrap_piece_grains(const struct piece *piece, uint64_t seed,
+                                        double from_seconds, struct diagnostics *diagnostics)
+{
+    struct ration *ration = memory_new(1, sizeof *ration);
+    *ration =
+        (struct ration){__real_piece_grains(piece, seed, from_seconds, diagnostics), PLAYED_GRAINS};
+    return (struct grain_stream){read_ration, close_ration, ration};
+}
+
+static bool is_printable(const char *text)
+{
+    while (text != NULL && ((unsigned char)*text >= ' ' && *text != '\x7F')) {
+        text++;
+    }
+    return text == NULL || *text == '\0';
+}
+
+void rig_judge(struct diagnostics *diagnostics, bool accepted)
+{
+    REQUIRE(accepted == (diagnostics->errors == 0));
+    for (size_t i = 0; i < diagnostics->count; i++) {
+        const struct diagnostic *item = &diagnostics->items[i];
+        REQUIRE(is_printable(item->path) && is_printable(item->message) &&
+                is_printable(item->excerpt));
+    }
+    diagnostics_free(diagnostics);
+}
+
+static void judge_grains(const struct score *score, const struct grain *grains, size_t count)
+{
+    for (const struct grain *grain = grains; grain < grains + count; grain++) {
+        REQUIRE(isfinite(grain->onset_seconds));
+        REQUIRE(grain == grains || grain->onset_seconds >= grain[-1].onset_seconds);
+        REQUIRE(grain->value[PARAMETER_SOURCE] < (double)score->source_count);
+        REQUIRE(grain->value[PARAMETER_ENVELOPE] < (double)score->envelope_count);
+        for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+            REQUIRE(isfinite(grain->value[id]));
+        }
+    }
+}
+
+static bool discard(void *context, struct block *block)
+{
+    (void)context;
+    (void)block;
+    return true;
+}
+
+/* Plays the start of a grain or, for an input of odd size, its end. Delay lines and filters run
+ * from their beginning, so a stretch that is far from it is rightly slow, and is left out. */
+static bool play(const struct piece *piece, const struct grain *grain,
+                 struct diagnostics *diagnostics)
+{
+    const struct score *score = &piece->score;
+    const int64_t onset = frame_at(grain->onset_seconds, score->rate_hz);
+    const int64_t end = frame_at(grain_end_seconds(grain), score->rate_hz);
+    const int64_t middle = current.size % 2 == 1 && end - onset < NEAR_FRAMES ? end : onset + 100;
+    const int64_t first = middle > PLAYED_FRAMES / 2 ? middle - PLAYED_FRAMES / 2 : 0;
+    struct performance performance = {.piece = piece,
+                                      .seed = score->seed,
+                                      .whole_frames = first + PLAYED_FRAMES,
+                                      .first_frame = first,
+                                      .end_frame = first + PLAYED_FRAMES,
+                                      .kernels = kernels_for((enum vector_level)(current.size % 3)),
+                                      .threads = 1,
+                                      .sink.write = discard};
+    return (score->line_count > 0 && first > NEAR_FRAMES) || perform(&performance, diagnostics);
+}
+
+static bool draw(const struct piece *piece, struct diagnostics *diagnostics)
+{
+    const struct score *score = &piece->score;
+    struct grain grains[DRAWN_GRAINS];
+    size_t count = 0;
+    struct grain_stream stream = __real_piece_grains(piece, score->seed, -INFINITY, diagnostics);
+    const bool drawn = stream.read(stream.context, INFINITY, grains, DRAWN_GRAINS, &count);
+    grain_stream_close(&stream);
+    if (!drawn) {
+        return false;
+    }
+    judge_grains(score, grains, count);
+    struct sound_format format;
+    return (count == DRAWN_GRAINS ||
+            piece_format(piece, score->seed, ENCODING_FLOAT, &format, diagnostics)) &&
+           (count == 0 || !current.renders || play(piece, grains, diagnostics));
+}
+
+static void convert(const struct score *score)
+{
+    struct diagnostics diagnostics = {0};
+    char *converted = gsc4_convert(score, "converted.json", &diagnostics);
+    rig_judge(&diagnostics, converted != NULL);
+    free(converted);
+}
+
+void rig_try(struct trial trial)
+{
+    current = trial;
+    trial.options.request.load_samples = sound_load;
+    struct piece piece;
+    struct diagnostics diagnostics = {0};
+    const bool accepted =
+        piece_load(&piece, trial.score, &trial.options, &diagnostics) && draw(&piece, &diagnostics);
+    rig_judge(&diagnostics, accepted);
+    if (accepted && piece.score.cloud_count > 0 && piece.score.clouds->gsc4 != NULL) {
+        convert(&piece.score);
+    }
+    piece_free(&piece);
+}
+
+static bool in_number(uint8_t byte)
+{
+    return (byte >= '0' && byte <= '9') || byte == '.';
+}
+
+/* Half of all mutations give a number an extreme value, which mostly leaves a text well formed. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t capacity, unsigned seed)
+{
+    static const char *const extremes[] = {
+        "0",      "1",      "-1",    "2",     "0.5",    "-0.0",   "5e-324",     "1e-300",
+        "1e-40",  "1e-17",  "1e-9",  "1e-5",  "0.001",  "0.999",  "1.0000001",  "64",
+        "256",    "-256",   "1000",  "3600",  "20000",  "23999",  "24000",      "384000",
+        "604799", "1e6",    "1e7",   "1e9",   "-1e9",   "1e15",   "4294967296", "1e19",
+        "-1e19",  "3.5e38", "1e100", "1e300", "-1e300", "1.7e308"};
+    size_t start = size > 0 ? seed / 256 % size : 0;
+    while (start < size && !in_number(bytes[start])) {
+        start++;
+    }
+    size_t end = start;
+    while (end < size && (in_number(bytes[end]) || bytes[end] == 'e' || bytes[end] == '-')) {
+        end++;
+    }
+    while (start > 0 && (in_number(bytes[start - 1]) || bytes[start - 1] == '-')) {
+        start--;
+    }
+    const char *extreme = extremes[seed / 2 % COUNT_OF(extremes)];
+    const size_t length = strlen(extreme);
+    if (seed % 2 == 0 || start == end || size + length > capacity) {
+        return LLVMFuzzerMutate(bytes, size, capacity);
+    }
+    memmove(bytes + start + length, bytes + end, size - end);
+    for (size_t i = 0; i < length; i++) {
+        bytes[start + i] = (uint8_t)extreme[i];
+    }
+    return size - (end - start) + length;
+}
