@@ -422,8 +422,29 @@ START_TEST(each_chosen_source_and_envelope_brings_its_own_settings)
 }
 END_TEST
 
+/* Wave k turns k t^2 / 2 times in t seconds, and the choice plays wave n + 1 for grain n. */
+START_TEST(many_waves_each_keep_their_own_phase)
+{
+    enum { WAVES = 40 };
+    const char *waves = "";
+    for (int k = 1; k <= WAVES; k++) {
+        waves = format("%s{'lfo': 'sine', 'rate': '%d * t', 'min': -1, 'max': 1},", waves, k);
+    }
+    const struct list list = list_of_cloud(
+        "'length': 2, 'rate': 100, 'phase': {'choose': [%s], 'order': 'cycle'}", waves);
+    const double *phase = list_numbers(&list, "phase");
+    ck_assert_uint_eq(list.rows, 200);
+    for (size_t n = 0; n < list.rows; n++) {
+        const double seconds = (double)n / 100;
+        ck_assert_double_eq_tol(phase[n], sin(M_PI * (double)(n % WAVES + 1) * seconds * seconds),
+                                1e-9);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, many_waves_each_keep_their_own_phase);
     tcase_add_test(tests, expressions_have_their_values);
     tcase_add_test(tests, values_follow_their_formulas);
     ADD_FOR_EACH(tests, each_distribution_fits_its_density, DISTRIBUTIONS);

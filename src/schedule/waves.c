@@ -15,7 +15,6 @@ static const double REDRAW_SECONDS = 0.02;
 
 /* The integral of one wave's rate, as far as it has been needed. */
 struct wave_clock {
-    const struct value *rate;
     bool redraws;
     struct integral integral;
     struct cell *cells;
@@ -32,28 +31,56 @@ struct stride {
 
 void wave_clocks_free(struct take *take)
 {
-    for (size_t i = 0; i < take->clock_count; i++) {
-        free(take->clocks[i].cells);
+    for (size_t i = 0; i < take->clock_capacity; i++) {
+        if (take->clocks[i] != NULL) {
+            free(take->clocks[i]->cells);
+            free(take->clocks[i]);
+        }
     }
     free(take->clocks);
     take->clocks = NULL;
     take->clock_count = take->clock_capacity = 0;
 }
 
-static size_t find_clock(struct evaluator *evaluator, struct take *take, const struct value *rate,
-                         bool scans)
+/* The entry that holds the rate's clock, or the empty one where it belongs. */
+static struct wave_clock **probe(const struct take *take, const struct value *rate)
 {
-    for (size_t i = 0; i < take->clock_count; i++) {
-        if (take->clocks[i].rate == rate) {
-            return i;
+    const size_t mask = take->clock_capacity - 1;
+    size_t at = (size_t)random_key(0, (uintptr_t)rate) & mask;
+    while (take->clocks[at] != NULL && take->clocks[at]->integral.value != rate) {
+        at = (at + 1) & mask;
+    }
+    return &take->clocks[at];
+}
+
+static void widen_clocks(struct take *take)
+{
+    struct wave_clock **old = take->clocks;
+    const size_t old_capacity = take->clock_capacity;
+    take->clock_capacity = old_capacity > 0 ? 2 * old_capacity : 4;
+    take->clocks = memory_new(take->clock_capacity, sizeof(struct wave_clock *));
+    for (size_t i = 0; i < old_capacity; i++) {
+        if (old[i] != NULL) {
+            *probe(take, old[i]->integral.value) = old[i];
         }
     }
-    take->clocks = memory_grow(take->clocks, &take->clock_capacity, take->clock_count + 1,
-                               sizeof *take->clocks);
-    take->clocks[take->clock_count] = (struct wave_clock){
-        .rate = rate, .redraws = scans && evaluator_traits(evaluator, take, rate).drawn};
-    integral_init(&take->clocks[take->clock_count].integral, evaluator, take, rate);
-    return take->clock_count++;
+    free(old);
+}
+
+static struct wave_clock *find_clock(struct evaluator *evaluator, struct take *take,
+                                     const struct value *rate, bool scans)
+{
+    if (2 * take->clock_count >= take->clock_capacity) {
+        widen_clocks(take);
+    }
+    struct wave_clock **entry = probe(take, rate);
+    if (*entry == NULL) {
+        *entry = memory_new(1, sizeof **entry);
+        (*entry)->redraws = scans && evaluator_traits(evaluator, take, rate).drawn;
+        integral_init(&(*entry)->integral, evaluator, take, rate);
+        take->clock_count++;
+    }
+    return *entry;
 }
 
 static bool advance(struct wave_clock *clock, struct evaluator *inner, struct take *take)
@@ -67,37 +94,35 @@ static bool advance(struct wave_clock *clock, struct evaluator *inner, struct ta
                           .before = cell->after};
     const struct moment middle = {cell->start_seconds + REDRAW_SECONDS / 2, clock->count};
     evaluator_bind(inner, take, &middle, 1);
-    evaluate(inner, clock->rate, &cell->term[0]);
+    evaluate(inner, clock->integral.value, &cell->term[0]);
     evaluator_bind(inner, take, NULL, 0);
     cell->after = cell_sum_at(cell, cell->end_seconds);
     return true;
 }
 
-static double cycles_at(struct evaluator *inner, struct take *take, size_t index, double seconds)
+static double cycles_at(struct evaluator *inner, struct take *take, struct wave_clock *clock,
+                        double seconds)
 {
-    /* A rate may hold a wave of its own, whose clock can move the list. */
-    struct wave_clock clock = take->clocks[index];
-    while ((clock.count == 0 ||
-            clock.integral.cell.end_seconds <= lesser(seconds, take->cloud->length_seconds)) &&
-           advance(&clock, inner, take)) {
-        clock.cells =
-            memory_grow(clock.cells, &clock.capacity, clock.count + 1, sizeof *clock.cells);
-        clock.cells[clock.count++] = clock.integral.cell;
+    while ((clock->count == 0 ||
+            clock->integral.cell.end_seconds <= lesser(seconds, take->cloud->length_seconds)) &&
+           advance(clock, inner, take)) {
+        clock->cells =
+            memory_grow(clock->cells, &clock->capacity, clock->count + 1, sizeof *clock->cells);
+        clock->cells[clock->count++] = clock->integral.cell;
     }
-    take->clocks[index] = clock;
-    if (clock.count == 0) {
+    if (clock->count == 0) {
         return 0;
     }
     size_t low = 0;
-    for (size_t high = clock.count - 1; low < high;) {
+    for (size_t high = clock->count - 1; low < high;) {
         const size_t middle = (low + high) / 2;
-        if (clock.cells[middle].end_seconds <= seconds) {
+        if (clock->cells[middle].end_seconds <= seconds) {
             low = middle + 1;
         } else {
             high = middle;
         }
     }
-    return cell_sum_at(&clock.cells[low], seconds);
+    return cell_sum_at(&clock->cells[low], seconds);
 }
 
 static void count_cycles(struct evaluator *evaluator, const struct value *rate, bool scans,
@@ -109,7 +134,7 @@ static void count_cycles(struct evaluator *evaluator, const struct value *rate, 
         }
         return;
     }
-    const size_t clock = find_clock(evaluator_inner(evaluator), evaluator->take, rate, scans);
+    struct wave_clock *clock = find_clock(evaluator_inner(evaluator), evaluator->take, rate, scans);
     for (size_t i = 0; i < evaluator->count; i++) {
         cycles[i] =
             cycles_at(evaluator->inner, evaluator->take, clock, evaluator->moments[i].seconds);
