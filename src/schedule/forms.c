@@ -105,9 +105,9 @@ static void evaluate_curve(struct evaluator *evaluator, const struct value *valu
 
 static void evaluate_table(struct evaluator *evaluator, const struct value *value, double *out)
 {
-    const float *points = value->table->channel[0];
+    const float *points = value->table.samples->channel[0];
     const double length = evaluator->take->cloud->length_seconds;
-    const double last = (double)(value->table->frames - 1);
+    const double last = (double)(value->table.samples->frames - 1);
     for (size_t i = 0; i < evaluator->count; i++) {
         const double position = clamped(evaluator->moments[i].seconds / length, 0, 1) * last;
         const size_t whole = (size_t)position;

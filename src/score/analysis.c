@@ -17,32 +17,26 @@ struct analysed_slot {
     struct traits traits;
 };
 
-struct bounds {
-    double low;
-    double high;
-};
-
-static const struct bounds UNBOUNDED = {-INFINITY, INFINITY};
-static const struct bounds EMPTY = {INFINITY, -INFINITY};
+static const struct span UNBOUNDED = {-INFINITY, INFINITY};
 
 static struct traits constant_traits(double constant)
 {
     return (struct traits){constant, constant, false, false, INFINITY, 0, 1, 1};
 }
 
-static struct bounds including(struct bounds bounds, double x)
+static struct span including(struct span bounds, double x)
 {
-    return isnan(x) ? UNBOUNDED : (struct bounds){lesser(bounds.low, x), greater(bounds.high, x)};
+    return isnan(x) ? UNBOUNDED : (struct span){lesser(bounds.low, x), greater(bounds.high, x)};
 }
 
-static struct bounds merged(struct bounds a, struct bounds b)
+static struct span merged(struct span a, struct span b)
 {
     return including(including(a, b.low), b.high);
 }
 
-static struct bounds corner_bounds(const struct operation *operation, const struct bounds *operand)
+static struct span corner_bounds(const struct operation *operation, const struct span *operand)
 {
-    struct bounds bounds = EMPTY;
+    struct span bounds = SPAN_EMPTY;
     for (unsigned corner = 0; corner < 1U << operation->operands; corner++) {
         double at[MOST_OPERANDS] = {0};
         for (size_t i = 0; i < operation->operands; i++) {
@@ -53,8 +47,7 @@ static struct bounds corner_bounds(const struct operation *operation, const stru
     return bounds;
 }
 
-static struct bounds operation_bounds(const struct operation *operation,
-                                      const struct bounds *operand)
+static struct span operation_bounds(const struct operation *operation, const struct span *operand)
 {
     switch (operation->bounds) {
     case BOUNDS_CORNERS:
@@ -69,9 +62,9 @@ static struct bounds operation_bounds(const struct operation *operation,
     case BOUNDS_REMAINDER:
         return including(operand[1], 0);
     case BOUNDS_UNIT:
-        return (struct bounds){-1, 1};
+        return (struct span){-1, 1};
     case BOUNDS_TRUTH:
-        return (struct bounds){0, 1};
+        return (struct span){0, 1};
     case BOUNDS_EITHER:
         return merged(operand[1], operand[2]);
     default:
@@ -79,9 +72,9 @@ static struct bounds operation_bounds(const struct operation *operation,
     }
 }
 
-static struct bounds band_bounds(struct band band, const struct bounds *child)
+static struct span band_bounds(struct band band, const struct span *child)
 {
-    struct bounds bounds = EMPTY;
+    struct span bounds = SPAN_EMPTY;
     for (unsigned corner = 0; corner < 4; corner++) {
         double min = 0;
         double max = 0;
@@ -92,27 +85,18 @@ static struct bounds band_bounds(struct band band, const struct bounds *child)
     return bounds;
 }
 
-static struct bounds quantized_bounds(const struct value *value, const struct bounds *child,
-                                      struct bounds list)
+static struct span quantized_bounds(const struct value *value, const struct span *child,
+                                    struct span list)
 {
-    const struct bounds input = child[QUANTIZE_INPUT];
-    const struct bounds step = child[QUANTIZE_STEP];
+    const struct span input = child[QUANTIZE_INPUT];
+    const struct span step = child[QUANTIZE_STEP];
     if (value->geometric) {
         const double ratio = step.low > 0 ? greater(step.high, 1 / step.low) : INFINITY;
-        return input.low > 0 ? (struct bounds){input.low / ratio, input.high * ratio} : UNBOUNDED;
+        return input.low > 0 ? (struct span){input.low / ratio, input.high * ratio} : UNBOUNDED;
     }
     const double reach = greater(fabs(step.low), fabs(step.high)) / 2;
-    const struct bounds near = {input.low - reach, input.high + reach};
+    const struct span near = {input.low - reach, input.high + reach};
     return step.low > 0 ? near : merged(near, list);
-}
-
-static struct bounds table_bounds(const struct samples *table)
-{
-    struct bounds bounds = EMPTY;
-    for (int64_t i = 0; i < table->frames; i++) {
-        bounds = including(bounds, table->channel[0][i]);
-    }
-    return bounds;
 }
 
 static void check_curve_order(struct analysis *analysis, const struct value *value)
@@ -136,8 +120,8 @@ static void check_curve_order(struct analysis *analysis, const struct value *val
 
 /* The bounds of a value's first few children one by one, and of its list of items together. */
 struct family {
-    struct bounds child[WAVE_CHILDREN];
-    struct bounds items;
+    struct span child[WAVE_CHILDREN];
+    struct span items;
 };
 
 static bool is_item(const struct value *value, size_t child)
@@ -158,11 +142,11 @@ static struct traits inherit(struct analysis *analysis, const struct value *valu
                              struct family *family)
 {
     struct traits traits = constant_traits(0);
-    family->items = EMPTY;
+    family->items = SPAN_EMPTY;
     analysis->nodes += value->child_count;
     for (size_t i = 0; i < value->child_count; i++) {
         const struct traits child = analysis_of_value(analysis, value->child[i]);
-        const struct bounds bounds = {child.lowest, child.highest};
+        const struct span bounds = {child.lowest, child.highest};
         traits.timed |= child.timed;
         traits.drawn |= child.drawn;
         traits.uses |= child.uses;
@@ -177,40 +161,40 @@ static struct traits inherit(struct analysis *analysis, const struct value *valu
     return traits;
 }
 
-static struct bounds analyse_variable(const struct analysis *analysis, enum variable variable,
-                                      struct traits *traits)
+static struct span analyse_variable(const struct analysis *analysis, enum variable variable,
+                                    struct traits *traits)
 {
     if (variable == VARIABLE_NUMBER || variable == VARIABLE_VOICE) {
         traits->drawn = true;
-        return (struct bounds){0, 0x1p53};
+        return (struct span){0, 0x1p53};
     }
     traits->timed = true;
     traits->smooth_seconds = EXPRESSION_SMOOTH_SECONDS;
-    return (struct bounds){0, variable == VARIABLE_FRACTION ? 1 : analysis->cloud->length_seconds};
+    return (struct span){0, variable == VARIABLE_FRACTION ? 1 : analysis->cloud->length_seconds};
 }
 
 /* The forms that move with the time alone. */
-static struct bounds motion_bounds(const struct cloud *cloud, const struct value *value,
-                                   struct bounds child)
+static struct span motion_bounds(const struct cloud *cloud, const struct value *value,
+                                 struct span child)
 {
     if (value->kind == VALUE_GENE) {
         const struct axis *axis = &cloud->evolution->axes[value->gene.axis];
-        return (struct bounds){axis->min, axis->max};
+        return (struct span){axis->min, axis->max};
     }
     if (value->kind == VALUE_GESTURE) {
         const struct recording *recording = value->gesture->recording;
-        return (struct bounds){recording->lowest, recording->highest};
+        return (struct span){recording->lowest, recording->highest};
     }
     const double length = cloud->length_seconds;
-    return merged((struct bounds){0, 0}, (struct bounds){child.low * length, child.high * length});
+    return merged((struct span){0, 0}, (struct span){child.low * length, child.high * length});
 }
 
 /* Adds what the value itself contributes to the traits of its children. */
-static struct bounds analyse_form(struct analysis *analysis, const struct value *value,
-                                  const struct family *family, struct traits *traits)
+static struct span analyse_form(struct analysis *analysis, const struct value *value,
+                                const struct family *family, struct traits *traits)
 {
     const double length = analysis->cloud->length_seconds;
-    const struct bounds rate = family->child[WAVE_RATE];
+    const struct span rate = family->child[WAVE_RATE];
     switch (value->kind) {
     case VALUE_VARIABLE:
         return analyse_variable(analysis, value->variable, traits);
@@ -220,11 +204,11 @@ static struct bounds analyse_form(struct analysis *analysis, const struct value 
         check_curve_order(analysis, value);
         traits->timed = true;
         return value->child_count > 0 ? family->items
-                                      : (struct bounds){value->curve.lowest, value->curve.highest};
+                                      : (struct span){value->curve.lowest, value->curve.highest};
     case VALUE_TABLE:
         traits->timed = true;
-        traits->smooth_seconds = length / (double)value->table->frames;
-        return table_bounds(value->table);
+        traits->smooth_seconds = length / (double)value->table.samples->frames;
+        return value->table.range;
     case VALUE_MASK:
         traits->drawn = true;
         return band_bounds(value->band, family->child);
@@ -294,7 +278,7 @@ struct traits analysis_of_value(struct analysis *analysis, const struct value *v
     } else {
         struct family family = {0};
         traits = inherit(analysis, value, &family);
-        const struct bounds bounds = analyse_form(analysis, value, &family, &traits);
+        const struct span bounds = analyse_form(analysis, value, &family, &traits);
         traits.lowest = bounds.low;
         traits.highest = bounds.high;
     }

@@ -10,6 +10,7 @@
 
 #include "base/arena.h"
 #include "base/diagnostics.h"
+#include "grain/span.h"
 #include "numeric/distribution.h"
 #include "numeric/ramp.h"
 #include "numeric/samples.h"
@@ -102,7 +103,10 @@ struct value {
         size_t slot; /* A parameter_id, or PARAMETER_COUNT plus the index of a name. */
         const struct operation *operation;
         struct curve curve;
-        const struct samples *table;
+        struct {
+            const struct samples *samples;
+            struct span range;
+        } table;
         const struct distribution *distribution;
         struct {
             enum choice_order order;

@@ -304,5 +304,9 @@ const struct samples *table_function(struct arena *arena, struct score_table *ta
     if (!guarded && !listed) { /* Nothing wraps here, so the last point holds for its own step. */
         samples->channel[0][points->length] = samples->channel[0][points->length - 1];
     }
+    table->function_range = SPAN_EMPTY;
+    for (int64_t i = 0; i < samples->frames; i++) {
+        span_include(&table->function_range, samples->channel[0][i]);
+    }
     return table->function = samples;
 }

@@ -4,6 +4,7 @@
 #ifndef GRANUM_SYNTAX_GEN_TABLES_H
 #define GRANUM_SYNTAX_GEN_TABLES_H
 
+#include "grain/span.h"
 #include "numeric/gen/gen.h"
 #include "score/score.h"
 #include "syntax/request.h"
@@ -29,6 +30,7 @@ struct score_table {
     double points_hz; /* The points that pass in a second of its recording; 0 if it has none. */
     struct material *material;
     const struct samples *function;
+    struct span function_range; /* Set by table_function(). */
 };
 
 /* Start with the first three set, and all else zero. */

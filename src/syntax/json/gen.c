@@ -85,6 +85,7 @@ const struct value *read_table_value(struct reader *reader, struct fields *field
         return NULL;
     }
     struct value *value = make_node(reader, VALUE_TABLE, fields->object->where, place, NULL, 0, 0);
-    value->table = table_function(reader->arena, table);
+    value->table.samples = table_function(reader->arena, table);
+    value->table.range = table->function_range;
     return value;
 }
