@@ -212,13 +212,6 @@ void edge_finder_free(struct edge_finder *finder)
     diagnostics_free(&finder->unheard);
 }
 
-/* The scheduler scales these grains' amplitudes after it has drawn them. */
-static bool is_adjusted(const struct cloud *cloud, enum parameter_id id)
-{
-    return id == PARAMETER_AMPLITUDE && (cloud->value[PARAMETER_COMPENSATE] != NULL ||
-                                         cloud->value[PARAMETER_OCTAVIATION] != NULL);
-}
-
 static struct span held_to_bounds(struct span span, enum parameter_id id)
 {
     const struct parameter *parameter = &PARAMETERS[id];
@@ -248,7 +241,7 @@ void edges_find(struct edge_finder *finder, size_t cloud, enum parameter_id id,
             moments[i] = (struct moment){clamped(seconds, 0, take->cloud->length_seconds), 0};
         }
         evaluator_bind(evaluator, take, moments, count);
-        if (value == NULL || is_adjusted(take->cloud, id)) {
+        if (value == NULL || (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(take->cloud))) {
             fill(evaluator, SPAN_UNKNOWN, edges);
         } else {
             bound(finder, value, edges);

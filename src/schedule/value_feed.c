@@ -54,12 +54,6 @@ static void compensate(struct evaluator *evaluator, size_t count, double *gain)
     }
 }
 
-static bool adjusts_amplitude(const struct cloud *cloud)
-{
-    return cloud->value[PARAMETER_COMPENSATE] != NULL ||
-           cloud->value[PARAMETER_OCTAVIATION] != NULL;
-}
-
 static const double *adjusted_amplitude(struct evaluator *evaluator, double *amplitude)
 {
     const double *written = evaluator_slot(evaluator, PARAMETER_AMPLITUDE);
@@ -93,9 +87,10 @@ static void refill(struct value_feed *self)
     }
     for (size_t k = 0; k < self->varying_count; k++) {
         double adjusted[BATCH];
-        const double *column = self->varying[k] == PARAMETER_AMPLITUDE && adjusts_amplitude(cloud)
-                                   ? adjusted_amplitude(self->evaluator, adjusted)
-                                   : evaluator_slot(self->evaluator, self->varying[k]);
+        const double *column =
+            self->varying[k] == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud)
+                ? adjusted_amplitude(self->evaluator, adjusted)
+                : evaluator_slot(self->evaluator, self->varying[k]);
         memcpy(self->columns + (1 + k) * self->capacity, column, count * sizeof *column);
     }
     evaluator_bind(self->evaluator, &self->take, NULL, 0);
@@ -153,7 +148,7 @@ struct feed *value_feed_open(const struct feed_request *request)
     for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
         const struct value *value = cloud->value[id];
         if ((value != NULL && value->kind != VALUE_CONSTANT) ||
-            (id == PARAMETER_AMPLITUDE && adjusts_amplitude(cloud))) {
+            (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud))) {
             self->varying[self->varying_count++] = (unsigned char)id;
         } else if (value != NULL) {
             self->constants.value[id] = value->constant;

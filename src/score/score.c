@@ -20,6 +20,12 @@ void score_free(struct score *score)
     arena_free(&score->arena);
 }
 
+void score_reserve_clouds(struct score *score, size_t more)
+{
+    score->clouds = arena_grow(&score->arena, score->clouds, &score->cloud_capacity,
+                               score->cloud_count + more, sizeof *score->clouds);
+}
+
 struct cloud *score_add_cloud(struct score *score, const char *name, struct location where)
 {
     size_t taken = 0;
@@ -27,21 +33,19 @@ struct cloud *score_add_cloud(struct score *score, const char *name, struct loca
         return NULL;
     }
     name_map_set(&score->cloud_names, &score->arena, name, score->cloud_count);
-    score->clouds = arena_grow(&score->arena, score->clouds, &score->cloud_capacity,
-                               score->cloud_count + 1, sizeof *score->clouds);
+    score_reserve_clouds(score, 1);
     struct cloud *cloud = &score->clouds[score->cloud_count++];
     *cloud = (struct cloud){.name = name, .family = name, .where = where};
     return cloud;
 }
 
-/* Extends the range by the item at `index`, and returns a label that is new to the range. */
-static const char *enrol(struct score *score, struct index_range *range, const char *family,
-                         size_t index, const char *label)
+/* Notes a label within the range that starts at `first`, and returns one that is new to it. */
+static const char *claim_label(struct score *score, const char *family, size_t first,
+                               const char *label)
 {
-    range->first = range->count++ == 0 ? index : range->first;
     for (;;) {
         const char *key =
-            arena_adopt(&score->arena, memory_format("%s %zu %s", family, range->first, label));
+            arena_adopt(&score->arena, memory_format("%s %zu %s", family, first, label));
         size_t uses = 0;
         (void)name_map_find(&score->label_uses, key, &uses);
         name_map_set(&score->label_uses, &score->arena, key, uses + 1);
@@ -53,10 +57,27 @@ static const char *enrol(struct score *score, struct index_range *range, const c
     }
 }
 
+/* Extends the cloud's range by the item at `index`, and returns its label. Most clouds have only
+ * one, so the first label is not noted until a second comes. */
+static const char *enrol(struct score *score, struct index_range *range, enum parameter_id family,
+                         size_t index, const char *label)
+{
+    if (range->count++ == 0) {
+        range->first = index;
+        return label;
+    }
+    const char *name = PARAMETERS[family].name;
+    if (range->count == 2) {
+        (void)claim_label(score, name, range->first, score_label(score, family, range->first));
+    }
+    return claim_label(score, name, range->first, label);
+}
+
 size_t score_add_source(struct score *score, struct cloud *cloud, struct source source)
 {
     if (cloud != NULL) {
-        source.label = enrol(score, &cloud->sources, "source", score->source_count, source.label);
+        source.label =
+            enrol(score, &cloud->sources, PARAMETER_SOURCE, score->source_count, source.label);
         cloud->given |= SOURCE_KINDS[source.kind].parameters & ~SOURCE_DEPENDENT;
     }
     score->sources = arena_grow(&score->arena, score->sources, &score->source_capacity,
@@ -68,14 +89,19 @@ size_t score_add_source(struct score *score, struct cloud *cloud, struct source 
 size_t score_add_envelope(struct score *score, struct cloud *cloud, struct envelope envelope)
 {
     if (cloud != NULL) {
-        envelope.label =
-            enrol(score, &cloud->envelopes, "envelope", score->envelope_count, envelope.label);
+        envelope.label = enrol(score, &cloud->envelopes, PARAMETER_ENVELOPE, score->envelope_count,
+                               envelope.label);
         cloud->given |= ENVELOPE_KINDS[envelope.kind].parameters;
     }
     score->envelopes = arena_grow(&score->arena, score->envelopes, &score->envelope_capacity,
                                   score->envelope_count + 1, sizeof envelope);
     score->envelopes[score->envelope_count] = envelope;
     return score->envelope_count++;
+}
+
+const char *score_label(const struct score *score, enum parameter_id family, size_t index)
+{
+    return family == PARAMETER_SOURCE ? score->sources[index].label : score->envelopes[index].label;
 }
 
 struct material *score_add_material(struct score *score)

@@ -41,6 +41,19 @@ struct cloud {
     const struct gsc4_voice *gsc4; /* If set, this decides its grains, and the values do not. */
 };
 
+/* Its sources or its envelopes, as `family` is PARAMETER_SOURCE or PARAMETER_ENVELOPE. */
+static inline struct index_range cloud_range(const struct cloud *cloud, enum parameter_id family)
+{
+    return family == PARAMETER_SOURCE ? cloud->sources : cloud->envelopes;
+}
+
+/* Whether the scheduler scales its grains' amplitudes after it has drawn them. */
+static inline bool cloud_adjusts_amplitude(const struct cloud *cloud)
+{
+    return cloud->value[PARAMETER_COMPENSATE] != NULL ||
+           cloud->value[PARAMETER_OCTAVIATION] != NULL;
+}
+
 struct define {
     const char *name;
     const struct value *value; /* NULL if it is a source, an envelope or a file name. */
@@ -95,6 +108,9 @@ struct score {
 void score_init(struct score *score);
 void score_free(struct score *score);
 
+/* Makes room, which spares a score of many clouds from copying them as it grows. */
+void score_reserve_clouds(struct score *score, size_t more);
+
 /* Adds an empty cloud, or returns NULL if the name is taken. The pointer holds until the next. */
 struct cloud *score_add_cloud(struct score *score, const char *name, struct location where);
 
@@ -103,6 +119,9 @@ struct cloud *score_add_cloud(struct score *score, const char *name, struct loca
  * `cloud` is NULL for one that only a grain list uses. */
 size_t score_add_source(struct score *score, struct cloud *cloud, struct source source);
 size_t score_add_envelope(struct score *score, struct cloud *cloud, struct envelope envelope);
+
+/* Of a source or an envelope, as `family` is PARAMETER_SOURCE or PARAMETER_ENVELOPE. */
+const char *score_label(const struct score *score, enum parameter_id family, size_t index);
 
 struct material *score_add_material(struct score *score);
 void score_add_input(struct score *score, const char *path);

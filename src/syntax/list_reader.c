@@ -131,21 +131,11 @@ static bool read_cloud(struct list_reader *reader, size_t *cloud)
                           name, suggestion_advice(&suggestion));
 }
 
-static const char *label_at(const struct score *score, enum parameter_id family, size_t index)
-{
-    return family == PARAMETER_SOURCE ? score->sources[index].label : score->envelopes[index].label;
-}
-
-static struct index_range range_of(const struct cloud *cloud, enum parameter_id family)
-{
-    return family == PARAMETER_SOURCE ? cloud->sources : cloud->envelopes;
-}
-
 static bool find_label(const struct score *score, enum parameter_id family,
                        struct index_range range, const char *label, size_t *index)
 {
     for (*index = range.first; *index < range.first + range.count; ++*index) {
-        if (strcmp(label_at(score, family, *index), label) == 0) {
+        if (strcmp(score_label(score, family, *index), label) == 0) {
             return true;
         }
     }
@@ -179,10 +169,10 @@ static void note_labels(struct list_reader *reader, enum parameter_id family)
 {
     const struct score *score = reader->score;
     for (size_t cloud = score->cloud_count; cloud-- > 0;) {
-        const struct index_range range = range_of(&score->clouds[cloud], family);
+        const struct index_range range = cloud_range(&score->clouds[cloud], family);
         for (size_t index = range.first; index < range.first + range.count; index++) {
-            note_label(reader, family, cloud, label_at(score, family, index), index);
-            note_label(reader, family, ANY_CLOUD, label_at(score, family, index), index);
+            note_label(reader, family, cloud, score_label(score, family, index), index);
+            note_label(reader, family, ANY_CLOUD, score_label(score, family, index), index);
         }
     }
 }
@@ -218,7 +208,7 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
 {
     enum { FEW = 8 };
     struct score *score = reader->score;
-    const struct index_range range = range_of(&score->clouds[cloud], family);
+    const struct index_range range = cloud_range(&score->clouds[cloud], family);
     const char *label = csv_plain_name(cell->text);
     if ((range.count <= FEW && find_label(score, family, range, label, index)) ||
         recall_label(reader, family, cloud, label, index)) {
@@ -231,7 +221,7 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
     }
     struct suggestion suggestion = {.word = label};
     for (size_t i = 0; i < range.count && i < MOST_SUGGESTED && is_shown(reader); i++) {
-        suggestion_offer(&suggestion, label_at(score, family, range.first + i));
+        suggestion_offer(&suggestion, score_label(score, family, range.first + i));
     }
     for (size_t kind = 0; built_in_name(family, kind) != NULL && is_shown(reader); kind++) {
         if (!recall_label(reader, family, cloud, built_in_name(family, kind), index) ||
@@ -247,7 +237,7 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
 static bool read_label(struct list_reader *reader, enum parameter_id family, const char *usual,
                        struct grain *grain)
 {
-    const struct index_range range = range_of(&reader->score->clouds[grain->cloud], family);
+    const struct index_range range = cloud_range(&reader->score->clouds[grain->cloud], family);
     const struct csv_cell *cell = cell_of(reader, family);
     size_t index = range.first;
     const bool found =
@@ -267,7 +257,7 @@ static double default_of(const struct list_reader *reader, const struct grain *g
     const enum parameter_home home = PARAMETERS[id].home;
     const enum parameter_id family = home == HOME_ENVELOPE ? PARAMETER_ENVELOPE : PARAMETER_SOURCE;
     const size_t index = (size_t)grain->value[family];
-    const struct index_range range = range_of(cloud, family);
+    const struct index_range range = cloud_range(cloud, family);
     const struct value *value = cloud->value[id];
     if ((home == HOME_SOURCE || home == HOME_ENVELOPE) && value != NULL &&
         index - range.first < range.count) {

@@ -119,6 +119,7 @@ static void read_clouds(struct reader *reader, struct fields *fields)
                        LIMIT_CLOUDS);
         return;
     }
+    score_reserve_clouds(reader->score, list->count);
     for (size_t i = 0; i < list->count && spend_parts(reader, &list->item[i], 1); i++) {
         read_cloud(reader, &list->item[i], i + 1);
     }

@@ -7,12 +7,6 @@
 
 enum { VARIANT_PARTS = 16 }; /* The cost of one in a choice, with its label and its settings. */
 
-static struct index_range range_of(const struct variants *variants)
-{
-    return variants->selector == PARAMETER_SOURCE ? variants->cloud->sources
-                                                  : variants->cloud->envelopes;
-}
-
 void variants_add(struct variants *variants, const struct variant *variant)
 {
     variants->items =
@@ -46,7 +40,7 @@ static const struct value *read_variant(struct reader *reader, const struct json
         if (!variants->read_one(reader, json, variants)) {
             return NULL;
         }
-        const struct index_range range = range_of(variants);
+        const struct index_range range = cloud_range(variants->cloud, variants->selector);
         return value_constant(reader->arena, (double)(range.first + range.count - 1), json->where);
     }
     struct fields fields = {.object = json};
@@ -83,7 +77,7 @@ static const struct value *merge(const struct reader *reader, const struct varia
     }
     struct value *select =
         value_new(reader->arena, VALUE_SELECT, some->where, child, 1 + variants->count);
-    select->first = range_of(variants).first;
+    select->first = cloud_range(variants->cloud, variants->selector).first;
     free(child);
     return select;
 }
