@@ -50,6 +50,15 @@ START_TEST(the_golden_suite_finds_a_change_and_accepts_it)
 }
 END_TEST
 
+START_TEST(the_bundled_scores_have_their_golden_hashes)
+{
+    const struct outcome outcome = shell("sh '%s'", project_file("tests/golden/run"));
+    ck_assert_msg(outcome.status == 0,
+                  "if this change is meant, run make accept-golden:\n%.2000s%.500s", outcome.out,
+                  outcome.err);
+}
+END_TEST
+
 /* Puts a granum first on the PATH that logs each render. While `victims` has a line for its
  * output, it takes the line off, and is killed in the middle of a render to the same file. */
 static void set_up_cluster(void)
@@ -141,6 +150,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, make_rebuilds_only_what_changed);
     tcase_add_loop_test(tests, the_golden_suite_finds_a_change_and_accepts_it, 0, 2);
+    tcase_add_test(tests, the_bundled_scores_have_their_golden_hashes);
     tcase_add_test(tests, parallel_retries_a_killed_worker_and_resumes);
     tcase_add_test(tests, parallel_renders_seeds_through_a_login);
     tcase_add_test(tests, the_slurm_jobs_run_under_a_stand_in);

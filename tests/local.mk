@@ -73,3 +73,9 @@ clean-local:
 	rm -rf fuzzing threads
 
 .PHONY: fuzz check-threads
+
+EXTRA_DIST += tests/golden .ci/other-machines
+accept-golden: granum$(EXEEXT)
+	GRANUM=$(abs_builddir)/granum sh $(srcdir)/tests/golden/run accept
+
+.PHONY: accept-golden
