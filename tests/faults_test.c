@@ -172,21 +172,35 @@ START_TEST(a_signal_in_mid_render_leaves_nothing)
 }
 END_TEST
 
-/* Half a million grains pile up in mid-render. A sanitizer needs more address space than any cap.
- */
+/* Goes before a command. A sanitizer needs more address space than any cap. */
+static const char *const SHORT_OF_MEMORY =
+    SANITIZED ? "env ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=8 "
+                "TSAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=8"
+              : "prlimit --as=80000000";
+
+START_TEST(a_stream_past_its_limit_is_refused_for_it_though_memory_runs_out)
+{
+    write_json("a.json", "{'clouds': []}");
+    const struct outcome endless =
+        shell("%s granum check a.json --grains - </dev/zero", SHORT_OF_MEMORY);
+    ASSERT_CONTAINS(endless.err, "larger than the limit of 1024 MiB");
+    ck_assert_int_eq(endless.status, 2);
+    ASSERT_CONTAINS(
+        shell("head -c 90000000 /dev/zero | %s granum check a.json --grains -", SHORT_OF_MEMORY)
+            .err,
+        "out of memory");
+}
+END_TEST
+
+/* Half a million grains pile up in mid-render. */
 START_TEST(running_out_of_memory_leaves_nothing)
 {
     set_scene("a.wav");
     write_json("crowd.json", "{'clouds': [{'length': 1, 'rate': 9}, {'start': 1, 'length': 0.1, "
                              "'rate': 5000000, 'duration': 9, 'amplitude': 1e-6}]}");
     withhold_nameless_files();
-    assert_fails(
-        format("%s granum render crowd.json --threads 2 -o d/a.wav",
-               SANITIZED
-                   ? "export ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=8; "
-                     "TSAN_OPTIONS=$ASAN_OPTIONS"
-                   : "prlimit --as=80000000"),
-        "out of memory");
+    assert_fails(format("%s granum render crowd.json --threads 2 -o d/a.wav", SHORT_OF_MEMORY),
+                 "out of memory");
     assert_untouched("a.wav");
 }
 END_TEST
@@ -302,6 +316,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_full_disk_is_an_error_for_every_command);
     tcase_add_test(tests, an_unwritable_place_is_refused_before_the_render);
     tcase_add_loop_test(tests, a_signal_in_mid_render_leaves_nothing, 0, 2);
+    tcase_add_test(tests, a_stream_past_its_limit_is_refused_for_it_though_memory_runs_out);
     tcase_add_test(tests, running_out_of_memory_leaves_nothing);
     tcase_add_loop_test(tests, two_renders_to_one_name_leave_one_whole_file, 0, 2);
     tcase_add_test(tests, devices_fifos_and_links_stay_what_they_are);

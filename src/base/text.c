@@ -148,6 +148,17 @@ const struct text *text_decode(struct arena *arena, const char *path, const void
     return text;
 }
 
+/* Reads on without keeping anything, to learn whether a stream passes its limit. */
+static bool runs_past(int descriptor, size_t length, size_t limit_bytes)
+{
+    char block[READ_BYTES];
+    for (ssize_t got = 1; length <= limit_bytes && (got > 0 || (got < 0 && errno == EINTR));) {
+        got = read(descriptor, block, sizeof block);
+        length += got > 0 ? (size_t)got : 0;
+    }
+    return length > limit_bytes;
+}
+
 /* Returns 0, or the errno of the failure. The caller frees `*bytes` either way. */
 static int read_all(int descriptor, size_t limit_bytes, char **bytes, size_t *length)
 {
@@ -156,7 +167,18 @@ static int read_all(int descriptor, size_t limit_bytes, char **bytes, size_t *le
         return EFBIG;
     }
     for (size_t capacity = 0; *length <= limit_bytes;) {
-        *bytes = memory_grow(*bytes, &capacity, *length + READ_BYTES, 1);
+        if (capacity < *length + READ_BYTES) {
+            /* Not memory_grow(): more memory would not help a stream that is too long. */
+            capacity += capacity / 2 + READ_BYTES;
+            char *grown = realloc(*bytes, capacity);
+            if (grown == NULL) {
+                if (!runs_past(descriptor, *length, limit_bytes)) {
+                    memory_exhausted();
+                }
+                return EFBIG;
+            }
+            *bytes = grown;
+        }
         const ssize_t got = read(descriptor, *bytes + *length, READ_BYTES);
         if (got == 0) {
             return 0;
