@@ -88,6 +88,13 @@ struct band {
     bool logarithmic;
 };
 
+/* A name is read once, with no place to give its plain numbers a unit. These are the ways in which
+ * it may then differ from the same text written in place. */
+enum doubt {
+    DOUBT_SECONDS = 1, /* Plain numbers stand beside times, and are taken for seconds. */
+    DOUBT_TUNING = 2, /* A grid of ratios counts from 1, as it is not known to be of frequencies. */
+};
+
 struct value {
     enum value_kind kind;
     struct quantity quantity;
@@ -97,6 +104,7 @@ struct value {
     const struct value *const *child;
     size_t child_count;
     struct band band;
+    unsigned char doubts; /* Bits of enum doubt. */
     union {
         double constant;
         enum variable variable;

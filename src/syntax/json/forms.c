@@ -310,6 +310,8 @@ const struct value *read_quantizer(struct reader *reader, const struct json *jso
     free(child);
     if (value != NULL) {
         value->geometric = geometric;
+        const bool unanchored = origin == 1 && grid.offset == NULL && grid.list == NULL;
+        value->doubts |= unanchored ? DOUBT_TUNING : 0;
     }
     return value;
 }

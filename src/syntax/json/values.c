@@ -43,6 +43,21 @@ const struct value *time_as_fraction(const struct reader *reader, const struct v
     return value_operation(reader->arena, operation_find("/"), operands, time->where);
 }
 
+static void warn_of_doubts(const struct reader *reader, const struct value *value,
+                           const struct place *place, bool timed)
+{
+    if (timed && (value->doubts & DOUBT_SECONDS) != 0) {
+        diagnose_warning(reader->diagnostics, value->where,
+                         "this name has plain numbers beside times, so they are seconds and not "
+                         "fractions; give them a unit, or write the value here");
+    }
+    if (place->unit == UNIT_HERTZ && (value->doubts & DOUBT_TUNING) != 0) {
+        diagnose_warning(reader->diagnostics, value->where,
+                         "this name is quantized in steps from 1 Hz and not from A4, since its "
+                         "numbers have no unit; write them in Hz, or give the grid an \"offset\"");
+    }
+}
+
 static const struct value *read_leaf(struct reader *reader, const struct json *json,
                                      const struct place *place)
 {
@@ -68,6 +83,7 @@ static const struct value *read_leaf(struct reader *reader, const struct json *j
     if (value->kind == VALUE_CONSTANT && !check_bounds(reader, json, &bounds, value->constant)) {
         return NULL;
     }
+    warn_of_doubts(reader, value, place, timed);
     return timed ? time_as_fraction(reader, value, place->unit) : value;
 }
 
@@ -176,5 +192,11 @@ struct value *make_node(const struct reader *reader, enum value_kind kind, struc
     struct value *value = value_new(reader->arena, kind, where, children, count);
     value->quantity = quantity;
     value->salt = place->salt;
+    for (size_t i = 0; i < measured; i++) {
+        const struct value *child = children[i];
+        const bool zero = child->kind == VALUE_CONSTANT && child->constant == 0;
+        const bool plain = child->quantity.kind == QUANTITY_PLAIN && !zero;
+        value->doubts |= child->doubts | (plain && quantity_is_time(quantity) ? DOUBT_SECONDS : 0);
+    }
     return value;
 }

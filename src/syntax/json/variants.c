@@ -61,8 +61,9 @@ static const struct value *merge(const struct reader *reader, const struct varia
                                  size_t id)
 {
     const struct value *some = NULL;
-    for (size_t i = 0; some == NULL && i < variants->count; i++) {
-        some = variants->items[i].value[id];
+    /* Messages point at one that is written, rather than at a default. */
+    for (size_t i = 0; (some == NULL || some->where.text == NULL) && i < variants->count; i++) {
+        some = variants->items[i].value[id] != NULL ? variants->items[i].value[id] : some;
     }
     if (some == NULL || variants->count == 1) {
         return some;
