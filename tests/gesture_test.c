@@ -186,6 +186,44 @@ START_TEST(rest_and_when_pick_the_launches)
 }
 END_TEST
 
+/* A score whose first cloud is never launched. */
+static struct outcome compile_idle(const char *keys)
+{
+    write_text("take.csv", JABS);
+    write_json(
+        "score.json",
+        "{'define': {'size': '20ms'}, 'clouds': [{'trigger': {'follow': 'take.csv', "
+        "'column': 'shake', 'above': 2000, 'set': {'side': {'column': 'tilt'}}}, "
+        "'rate': 1, 'duration': 'size', %s}, "
+        "{'length': 1, 'rate': 2, 'source': {'choose': ['saw', 'sine'], 'order': 'cycle'}}]}",
+        keys);
+    return shell("granum compile score.json");
+}
+
+START_TEST(a_cloud_that_is_never_launched_is_checked_and_leaves_no_trace)
+{
+    const struct outcome faulty = compile_idle("'length': 'side', 'pan': 3, 'amplitdue': 1");
+    ck_assert_int_eq(faulty.status, 2);
+    ASSERT_CONTAINS(faulty.err, "\"pan\" cannot be 3");
+    ASSERT_CONTAINS(faulty.err, "did you mean \"amplitude\"");
+    static const char *const sound[] = {
+        "'length': 'side - 5', 'source': {'choose': ['saw', 'sine']}, 'spread': 90",
+        "'length': 1, 'source': {'type': 'fm', 'ratio': 'side'}, 'evolve': {'algorithm': 'mapper', "
+        "'axes': {'index': {'min': 0, 'max': 9}}, 'targets': [[0, {'index': 1}]]}",
+        "'length': 1, 'filter': {'type': 'lowpass', 'frequency': 'side'}, "
+        "'evolve': {'targets': [[0, {'pan': 1}]]}"};
+    for (size_t i = 0; i < COUNT_OF(sound); i++) {
+        const struct outcome idle = compile_idle(sound[i]);
+        ck_assert_msg(idle.status == 0 && strstr(idle.err, "never used") == NULL, "%s", idle.err);
+        const struct list list = list_parse(idle.out);
+        ck_assert_uint_eq(list.rows, 2);
+        ck_assert_uint_eq(list.columns, 13);
+        ck_assert_str_eq(list_text(&list, "source", 0), "saw");
+        ck_assert_str_eq(list_text(&list, "source", 1), "sine");
+    }
+}
+END_TEST
+
 START_TEST(too_many_launches_are_refused)
 {
     write_json("score.json",
@@ -264,6 +302,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_recording_is_an_input_and_has_limits);
     tcase_add_test(tests, a_crossing_launches_a_cloud_with_the_readings_at_its_peak);
     tcase_add_test(tests, rest_and_when_pick_the_launches);
+    tcase_add_test(tests, a_cloud_that_is_never_launched_is_checked_and_leaves_no_trace);
     tcase_add_test(tests, too_many_launches_are_refused);
     tcase_add_loop_test(tests, a_trajectory_drives_two_parameters_along_its_shape, 0, 4);
     tcase_add_test(tests, a_scan_integrates_its_speed);

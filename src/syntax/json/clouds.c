@@ -91,7 +91,7 @@ static void read_filter(struct reader *reader, const struct json *json, bool evo
                            : take_required(reader, &fields, "frequency", "800"),
                    cloud, PARAMETER_FILTER_FREQUENCY);
     read_parameter(reader, fields_take(&fields, "q"), cloud, PARAMETER_FILTER_Q);
-    cloud->given |= PARAMETER_OF(FILTER_FREQUENCY) | PARAMETER_OF(FILTER_Q);
+    cloud->given |= PARAMETER_OF(FILTER) | PARAMETER_OF(FILTER_Q);
     (void)fields_finish(&fields, "a filter", reader->diagnostics);
 }
 

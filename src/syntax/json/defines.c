@@ -38,6 +38,11 @@ bool name_is_plain(const char *name)
     return length > 0 && name[length] == '\0' && !isdigit((unsigned char)name[0]);
 }
 
+bool name_is_allowed(const char *name)
+{
+    return name_is_plain(name) && strcmp(name, "t") != 0 && strcmp(name, "x") != 0;
+}
+
 static void offer_defines(const struct reader *reader, struct suggestion *suggestion)
 {
     for (size_t i = 0; i < reader->score->define_count && i < MOST_SUGGESTED; i++) {
@@ -94,8 +99,7 @@ void defines_read(struct reader *reader, const struct json *json)
     for (size_t i = 0; i < count; i++) {
         const struct json *member = &json->item[i];
         const struct location where = json_key_location(member);
-        if (!name_is_plain(member->key) || strcmp(member->key, "t") == 0 ||
-            strcmp(member->key, "x") == 0) {
+        if (!name_is_allowed(member->key)) {
             diagnose_error(reader->diagnostics, where,
                            "\"%s\" cannot be defined; a name has letters, digits and _, starts "
                            "with no digit, and is neither t nor x",
@@ -191,7 +195,20 @@ static const struct value *use_definition(const struct lookup *lookup, size_t in
                               ? value_constant(reader->arena, defined->constant, where)
                               : value_slot(reader->arena, PARAMETER_COUNT + index, where);
     value->quantity = defined->quantity;
+    value->doubts = defined->doubts;
     return value;
+}
+
+static const struct value *use_launched(struct arena *arena, const struct value *value,
+                                        struct location where)
+{
+    if (value == NULL) {
+        return NULL;
+    }
+    struct value *copy = arena_new(arena, 1, sizeof *copy);
+    *copy = *value;
+    copy->where = where;
+    return copy;
 }
 
 static bool can_be_named(size_t id)
@@ -235,10 +252,7 @@ static bool find_name(void *context, const char *name, struct location where,
     if (word->kind == JSON_STRING && find_word(words, word->string, &index)) {
         *value = value_constant(lookup->reader->arena, (double)index, where);
     } else if (launch != NULL && name_map_find(&launch->names, name, &index)) {
-        struct value *copy = arena_new(lookup->reader->arena, 1, sizeof *copy);
-        *copy = *launch->values[index];
-        copy->where = where;
-        *value = copy;
+        *value = use_launched(lookup->reader->arena, launch->values[index], where);
     } else if (name_map_find(&lookup->reader->define_names, name, &index)) {
         *value = use_definition(lookup, index, where);
     } else {

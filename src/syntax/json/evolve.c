@@ -38,8 +38,9 @@ static bool read_breeding(struct reader *reader, struct fields *fields, bool map
     breeding->population = USUAL_POPULATION;
     bool read =
         read_whole(reader, fields_take(fields, "population"), &place, &breeding->population);
-    place = (struct place){
-        .name = "survivors", .lowest = 1, .highest = (double)breeding->population - 1};
+    place = (struct place){.name = "survivors",
+                           .lowest = 1,
+                           .highest = (double)(read ? breeding->population : LIMIT_POPULATION) - 1};
     breeding->survivors = breeding->population / 2;
     read &= read_whole(reader, fields_take(fields, "survivors"), &place, &breeding->survivors);
     place = (struct place){.name = "power", .highest = 1};
@@ -152,7 +153,8 @@ static bool check_axis(const struct evolution_draft *draft, const struct axis *a
                               "{\"min\": ..., \"max\": ...}}",
                               parameter->name, parameter->name);
     }
-    if (parameter->home != HOME_CLOUD && (cloud->given & PARAMETER_BIT(id)) == 0) {
+    const enum parameter_id needed = parameter->home == HOME_FILTER ? PARAMETER_FILTER : id;
+    if (parameter->home != HOME_CLOUD && (cloud->given & PARAMETER_BIT(needed)) == 0) {
         return diagnose_error(diagnostics, where,
                               "this cloud has no source, envelope or filter that takes \"%s\"; "
                               "give it one, or remove this",
@@ -237,6 +239,7 @@ bool read_evolution(struct reader *reader, const struct json *json, struct cloud
     struct evolution *evolution = arena_new(reader->arena, 1, sizeof *evolution);
     struct evolution_draft draft = {.reader = reader, .cloud = cloud, .evolution = evolution};
     bool read = read_settings(&draft, &fields);
+    read &= cloud->value[PARAMETER_SOURCE] != NULL && cloud->value[PARAMETER_ENVELOPE] != NULL;
     draft.sound = read_axes(&draft, fields_take(&fields, "axes")) && read;
     read = fields_take(&fields, "log") != NULL ? read_target_log(&draft, &fields)
                                                : read_targets(&draft, &fields);
@@ -244,8 +247,8 @@ bool read_evolution(struct reader *reader, const struct json *json, struct cloud
         !check_cost(&draft, fields.object->where)) {
         return false;
     }
-    if ((cloud->given & ~draft.evolving & PARAMETER_OF(FILTER_FREQUENCY)) != 0 &&
-        cloud->value[PARAMETER_FILTER_FREQUENCY] == NULL) {
+    if ((cloud->given & PARAMETER_OF(FILTER)) != 0 &&
+        ((cloud->given | draft.evolving) & PARAMETER_OF(FILTER_FREQUENCY)) == 0) {
         return diagnose_error(reader->diagnostics, cloud->where,
                               "this cloud's filter has no \"frequency\"; give it one, or evolve "
                               "\"filter_frequency\"");

@@ -81,7 +81,7 @@ struct evolution_draft {
     struct reader *reader;
     const struct cloud *cloud;
     bool mapper;
-    bool sound;             /* The settings and the axes were read without an error. */
+    bool sound;             /* Its settings and axes, and the cloud's sound, could be read. */
     parameter_set declared; /* In "axes". */
     parameter_set evolving;
     parameter_set ranged;              /* Those that some target gives two edges. */

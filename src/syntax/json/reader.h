@@ -14,7 +14,7 @@ struct launch {
     double seconds;
     const struct json *set; /* The names that it sets, or NULL. */
     struct name_map names;
-    const struct value **values;
+    const struct value **values; /* NULL for one that is not known. */
 };
 
 /* What has been loaded for the score's gestures, and what its performers have cost so far. */
@@ -99,6 +99,9 @@ bool read_word(struct reader *reader, const struct json *json, const char *what,
 
 /* Whether it is one name, with no operator or unit. */
 bool name_is_plain(const char *name);
+
+/* Whether a score may give it a meaning. */
+bool name_is_allowed(const char *name);
 
 /* `json` may be NULL. The request's settings replace its members. */
 void defines_read(struct reader *reader, const struct json *json);

@@ -15,6 +15,9 @@ static const double ROUNDING_SECONDS = 1e-9;
 static const struct place NAME_PLACE = {
     .name = "set", .unit = UNIT_ANY, .lowest = -INFINITY, .highest = INFINITY};
 
+static const struct place WHEN_PLACE = {
+    .name = "when", .lowest = -INFINITY, .highest = INFINITY, .switches = true};
+
 struct trigger {
     struct location where;
     struct gesture gesture;
@@ -44,8 +47,7 @@ static bool read_name(struct reader *reader, const struct json *json, const stru
                       struct mapping *mapping)
 {
     size_t index = 0;
-    if (!name_is_plain(json->key) || strcmp(json->key, "t") == 0 || strcmp(json->key, "x") == 0 ||
-        name_map_find(&reader->define_names, json->key, &index)) {
+    if (!name_is_allowed(json->key) || name_map_find(&reader->define_names, json->key, &index)) {
         return diagnose_error(reader->diagnostics, json_key_location(json),
                               "\"%s\" cannot be set; a name has letters, digits and _, starts with "
                               "no digit, and is not t, x or a name in \"define\"",
@@ -126,8 +128,7 @@ static double find_peak(const struct trigger *trigger, double crossing)
 /* Gives the names their values, and returns whether the cloud should be launched with them. */
 static bool prepare(struct reader *reader, struct trigger *trigger, double seconds)
 {
-    static const struct place when = {
-        .name = "when", .lowest = -INFINITY, .highest = INFINITY, .switches = true};
+
     struct launch *launch = &trigger->launch;
     const double peak = find_peak(trigger, seconds);
     launch->number++;
@@ -141,7 +142,7 @@ static bool prepare(struct reader *reader, struct trigger *trigger, double secon
         mapped &= launch->values[i] != NULL;
     }
     double wanted = 1;
-    return mapped && read_constant(reader, trigger->when, &when, &wanted) && wanted != 0;
+    return mapped && read_constant(reader, trigger->when, &WHEN_PLACE, &wanted) && wanted != 0;
 }
 
 /* The times of the launches, on the heap. It stops once there are too many for any score. */
@@ -163,6 +164,31 @@ static double *find_crossings(const struct trigger *trigger, double before_secon
         at = gesture_next_point(&trigger->gesture, 0, at);
     }
     return times;
+}
+
+/* Reads a cloud that is never launched, for its errors, and takes it out of the score again. The
+ * trigger's names have no readings, so a value that uses one is passed over, as after an error. */
+static void rehearse(struct reader *reader, struct trigger *trigger, const struct json *json,
+                     size_t position)
+{
+    struct launch *launch = &trigger->launch;
+    for (size_t i = 0; launch->set != NULL && i < launch->set->count; i++) {
+        launch->values[i] = NULL;
+    }
+    launch->number = 1;
+    launch->seconds = 0;
+    double wanted = 0;
+    (void)read_constant(reader, trigger->when, &WHEN_PLACE, &wanted);
+    struct score *score = reader->score;
+    const struct score before = *score;
+    score->cloud_names = score->label_uses = (struct name_map){0};
+    read_cloud(reader, json, position);
+    score->cloud_names = before.cloud_names;
+    score->label_uses = before.label_uses;
+    score->cloud_count = before.cloud_count;
+    score->source_count = before.source_count;
+    score->envelope_count = before.envelope_count;
+    score->line_count = before.line_count;
 }
 
 void read_launches(struct reader *reader, const struct json *json, size_t position)
@@ -190,14 +216,15 @@ void read_launches(struct reader *reader, const struct json *json, size_t positi
             read_cloud(reader, json, position);
         }
     }
-    reader->launch = NULL;
     free(times);
     if (reader->score->cloud_count == clouds && reader->diagnostics->failures == failures) {
         const struct recording *recording = trigger.gesture.recording;
         diagnose_warning(reader->diagnostics, trigger.where,
-                         "this trigger never launches its cloud, which is neither checked nor "
-                         "heard; its sensor runs from %g to %g, so check %s",
+                         "this trigger never launches its cloud, which is not heard; its sensor "
+                         "runs from %g to %g, so check %s",
                          recording->lowest, recording->highest,
                          trigger.launch.number > 0 ? "\"when\"" : "the threshold");
+        rehearse(reader, &trigger, json, position);
     }
+    reader->launch = NULL;
 }
