@@ -136,6 +136,22 @@ START_TEST(long_filtered_grains_and_a_wrapped_line_render_alone)
 }
 END_TEST
 
+/* Filters go on from earlier blocks in the whole, and seldom can in a part of a few blocks. */
+START_TEST(a_filter_goes_on_to_the_state_that_it_would_restart_to)
+{
+    static const char render[] = "granum render score.json --encoding float --only chord";
+    write_random_score(0);
+    write_json("score.json",
+               "{'limiter': true, 'gain': 50, 'clouds': [{'name': 'chord', 'length': 0.1, 'gap': "
+               "1, 'voices': 9, 'duration': 1.5, 'source': {'file': 'sound.wav', 'loop': true}, "
+               "'filter': {'type': 'bandpass', 'frequency': 300, 'q': '2 ^ voice'}}]}");
+    assert_same(format("%s --threads 1 && for k in $(seq 12); do %s --part $k/12 -o part$k.wav; "
+                       "done && granum join part*.wav -o again.wav",
+                       render, render));
+    assert_same(format("%s --threads 3 -o again.wav", render));
+}
+END_TEST
+
 START_TEST(two_runs_a_second_apart_are_the_same)
 {
     static const char render[] = "for f in wav aiff caf w64 rf64 au; do granum render score.json "
@@ -169,6 +185,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_random_score_has_one_sound, 0, SCORES);
     tcase_add_test(tests, long_filtered_grains_and_a_wrapped_line_render_alone);
+    tcase_add_test(tests, a_filter_goes_on_to_the_state_that_it_would_restart_to);
     tcase_add_test(tests, two_runs_a_second_apart_are_the_same);
     tcase_add_loop_test(tests, memory_does_not_follow_the_length, 0, 3);
 }

@@ -60,6 +60,7 @@ void desk_free(struct desk *desk)
         free(desk->bench.input);
         free(desk->routes);
         free(desk->filter_states);
+        free(desk->checkpoints.slots);
     }
     free(desk);
 }

@@ -3,6 +3,7 @@
 #define GRANUM_RENDER_DESK_H
 
 #include "dsp/pan.h"
+#include "render/checkpoints.h"
 #include "render/pages.h"
 #include "render/render.h"
 
@@ -36,6 +37,7 @@ struct desk {
     const struct signal *lines; /* As they stand for the block under way. */
     struct route *routes;
     double (*filter_states)[2];
+    struct checkpoints checkpoints;
 };
 
 struct desk *desk_new(const struct stage *stage);

@@ -1,5 +1,6 @@
 libgranum_a_SOURCES += \
 	src/render/block.h \
+	src/render/checkpoints.c src/render/checkpoints.h \
 	src/render/contour.c src/render/contour.h \
 	src/render/dealer.c src/render/dealer.h \
 	src/render/desk.c src/render/desk.h \

@@ -35,6 +35,7 @@ struct part {
     int64_t from_frame;  /* Of its groups in the block. */
     int64_t end_frame;
     const struct filter *filter; /* NULL for none. */
+    const struct grain *grain;   /* By which the filter's checkpoints are found. */
 };
 
 /* The span that starts at a frame of the file, and ends with its chunk or at `end`. */
@@ -84,16 +85,23 @@ static void filter_init(struct filter *filter, const struct voice *voice)
     }
 }
 
+/* The run of the filter that a frame is played in, up to `end`. */
+static struct filter_run run_of(const struct part *part, int64_t frame, int64_t end)
+{
+    const int64_t from = (frame & -part->filter->restart_frames) - part->filter->memory_frames;
+    return (struct filter_run){part->grain, part->channels,
+                               from > part->first_frame ? from : part->first_frame, end};
+}
+
 /* Brings the filter to its state at a frame. It is `running` if it has just reached that frame. */
 static void warm_up(struct desk *desk, const struct part *part, int64_t frame, bool running)
 {
-    const int64_t restart = frame & -part->filter->restart_frames;
-    const int64_t from = restart - part->filter->memory_frames;
-    if (running && (restart != frame || from <= part->first_frame)) {
+    const struct filter_run run = run_of(part, frame, frame);
+    if (running && run.first_frame == run_of(part, frame - 1, frame).first_frame) {
         return;
     }
-    memset(desk->filter_states, 0, part->channels * sizeof *desk->filter_states);
-    for (int64_t at = from > part->first_frame ? from : part->first_frame; at < frame;) {
+    for (int64_t at = checkpoints_resume(&desk->checkpoints, run, desk->filter_states);
+         at < frame;) {
         const struct span span = span_at(part, at, frame);
         for (size_t channel = 0; channel < part->channels; channel++) {
             (void)sound_channel(desk, part, span, channel);
@@ -183,6 +191,10 @@ static void play_spans(struct desk *desk, struct part part)
         }
         frame += (int64_t)span.frames;
     }
+    if (part.filter != NULL && part.end_frame < voice->first_frame + voice->frames) {
+        checkpoints_keep(&desk->checkpoints, run_of(&part, part.end_frame - 1, part.end_frame),
+                         desk->filter_states);
+    }
 }
 
 static bool is_plain_sine(const struct voice *voice)
@@ -240,6 +252,7 @@ void play_grains(struct desk *desk, const struct grain *grains, size_t count, co
             queued = 0;
         }
         if (!tone) {
+            part.grain = grain;
             play_spans(desk, part);
         }
     }
