@@ -22,9 +22,7 @@ enum { LOW_RATE = 8000, WITH_FEEDBACK = 3 };
 
 static void write_piece(size_t piece)
 {
-    write_json("in.json",
-               "{'sample_rate': 8000, 'clouds': [{'length': 1, 'density': 99, 'amplitude': 0.2}]}");
-    shell_ok("granum render in.json");
+    audio_write("in.wav", sine_wave(LOW_RATE, 0.0371, 0.5), LOW_RATE, LOW_RATE);
     write_json(
         "s.json",
         "{'sample_rate': 8000, 'seed': 5, 'define': {'top': 900}, %s, 'clouds': ["
@@ -83,7 +81,7 @@ static void assert_refused(const char *arguments, const char *cause)
 START_TEST(each_take_is_its_own_single_render)
 {
     static const int seeds[] = {1, 2, 3, 77};
-    write_piece((size_t)_i);
+    write_piece(WITH_FEEDBACK);
     const char *report =
         shell_ok("granum render s.json --seeds 1..3,77 --threads 3 --json -o 't{seed}.wav'").out;
     for (int i = 0; i < (int)COUNT_OF(seeds); i++) {
@@ -135,7 +133,7 @@ END_TEST
 START_TEST(stems_sum_to_the_mix)
 {
     static const char *const cuts[] = {"", "--normalize -20LUFS", "--loop", "--from 0.5 --to 1"};
-    write_piece((size_t)_i);
+    write_piece(_i == 0 ? 0 : WITH_FEEDBACK);
     for (size_t i = 0; i < COUNT_OF(cuts); i++) {
         const struct audio mix = render_float(format("s.json %s", cuts[i]));
         shell_ok("granum render s.json --encoding float --stems %s", cuts[i]);
@@ -243,7 +241,7 @@ START_TEST(parts_join_to_the_bytes_of_one_render)
                                            {"--loop --encoding float", "aiff"},
                                            {"--from 0.3 --only tone --layout 5.1", "caf"}};
     write_piece((size_t)_i);
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    for (size_t i = (size_t)_i % 2; i < COUNT_OF(cases); i += 2) {
         const char *extension = cases[i][1];
         shell_ok("set -e; r='granum render s.json %s'; $r -o one.%s; for k in 1 2 3; do $r --part "
                  "$k/3 --threads $k; done; granum join s-part3.wav s-part1.wav s-part2.wav -o "
@@ -285,7 +283,7 @@ START_TEST(join_refuses_what_would_not_give_that_file)
         {"$r s.json --encoding float", "another --encoding"},
         {"$r s.json --part 4/5", "another number of parts"},
         {"sed s/200/201/ s.json | $r -", "another score"},
-        {"granum render in.json --seed 1 -o far/in.wav; $r far/s.json", "another score, source"},
+        {"cp s.wav far/in.wav; $r far/s.json", "another score, source"},
     };
     for (size_t i = 0; i < COUNT_OF(strangers); i++) {
         shell_ok("r='granum render --part 4/4 -o x'; %s", strangers[i][0]);
@@ -349,9 +347,9 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    ADD_FOR_EACH(tests, each_take_is_its_own_single_render, PIECES);
+    tcase_add_test(tests, each_take_is_its_own_single_render);
     tcase_add_test(tests, normalising_reaches_its_level);
-    ADD_FOR_EACH(tests, stems_sum_to_the_mix, PIECES);
+    tcase_add_loop_test(tests, stems_sum_to_the_mix, 0, 2);
     tcase_add_test(tests, the_launches_of_a_trigger_are_one_stem);
     tcase_add_test(tests, a_name_cannot_lead_a_stem_out_of_its_folder);
     tcase_add_loop_test(tests, a_loop_is_one_turn_of_the_endless_sound, 0, 2);

@@ -333,20 +333,27 @@ START_TEST(an_mp3_file_is_read_whole_and_its_decoder_kept_quiet)
 }
 END_TEST
 
+static const struct samples *samples_of(struct samples_request request)
+{
+    const struct samples *samples = load_as(request).samples;
+    ck_assert_ptr_nonnull(samples);
+    return samples;
+}
+
 START_TEST(channels_are_picked_or_mixed_and_rates_converted)
 {
     ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_PCM16, 3, 0)), NULL);
     struct samples_request request = {.path = "a.wav", .choice = CHANNELS_ONE, .channel = 3};
-    ck_assert(load_as(request).samples->channel[0][7] == test_value(23, ENCODING_PCM16));
+    ck_assert(samples_of(request)->channel[0][7] == test_value(23, ENCODING_PCM16));
     request.channel = 4;
     ASSERT_CONTAINS(load_as(request).message, "no channel 4");
     request.choice = CHANNELS_STEREO;
-    ck_assert_double_eq_tol(3 * load_as(request).samples->channel[0][7],
+    ck_assert_double_eq_tol(3 * samples_of(request)->channel[0][7],
                             test_value(21, ENCODING_PCM16) + test_value(22, ENCODING_PCM16) +
                                 test_value(23, ENCODING_PCM16),
                             1e-6);
     request.rate_hz = 48000;
-    ck_assert_int_eq(load_as(request).samples->frames, (int64_t)ceil(FRAMES * 48000.0 / RATE));
+    ck_assert_int_eq(samples_of(request)->frames, (int64_t)ceil(FRAMES * 48000.0 / RATE));
 }
 END_TEST
 

@@ -19,12 +19,12 @@
 enum { BUFFER_BYTES = 1 << 16, MOST_LINKS = 40, MOST_TEMPORARIES = 1024, LINK_BYTES = 32 };
 
 /* The library's only mutable global: a signal handler can reach nothing else. */
-static char *_Atomic temporaries[MOST_TEMPORARIES];
+static const char *_Atomic temporaries[MOST_TEMPORARIES];
 
-static void swap_temporary(char *old, char *new_name)
+static void swap_temporary(const char *old, const char *new_name)
 {
     for (size_t i = 0; i < MOST_TEMPORARIES; i++) {
-        char *expected = old;
+        const char *expected = old;
         if (atomic_compare_exchange_strong(&temporaries[i], &expected, new_name)) {
             return;
         }

@@ -138,8 +138,10 @@ static const char *objection(const struct options *options, const enum kind kind
     if (kind[0] != KIND_SCORE && kind[1] != KIND_SCORE && overrides_score(options)) {
         return "neither A nor B is a score; leave out the options that apply to one";
     }
-    return request->diff != NULL && output_is_standard(request->diff) && !options->quiet
-               ? "the findings and the residual would both go to standard output; add --quiet"
+    return request->diff != NULL && output_is_standard(request->diff) &&
+                   (!options->quiet || options->json)
+               ? "the findings and the residual would both go to standard output; add --quiet, and "
+                 "leave --json out"
                : NULL;
 }
 
