@@ -36,6 +36,8 @@ static const struct {
      "more than the limit of 1000000 grains sound at once"},
     {"a.json", "{'clouds': [{'length': 60, 'rate': 1e5, 'jitter': 60}]}",
      "more than the limit of 2000000 onsets"},
+    {"a.json", "{'clouds': [{'length': 9, 'rate': '9e3 * abs(sin(t * 1e9))'}]}",
+     "too fast to follow within the limit of 10000000 steps"},
     {"a.csv", "onset<16384:,a>\n", "more cells than a spreadsheet has columns"},
     {"a.csv", "onset,pan\n0<16384:,1>\n", "2:32769: error: this row has more cells"},
 };

@@ -4,6 +4,7 @@
 #include "numeric/random.h"
 #include "support/audio.h"
 #include "support/harness.h"
+#include "support/lists.h"
 
 enum { SCORES = 24 };
 
@@ -181,11 +182,33 @@ START_TEST(memory_does_not_follow_the_length)
 }
 END_TEST
 
+/* The lfo's phase takes 16 steps a second. "probability" runs through them before "pan" does, so
+ * steps that were forgotten are needed again. */
+START_TEST(memory_does_not_follow_a_varying_lfo)
+{
+    write_json("score.json",
+               "{'define': {'seconds': 1, 'wave': {'lfo': 'saw', 'rate': 't / 1e9s', 'min': 0, "
+               "'max': 1}}, 'clouds': [{'length': 'seconds', 'rate': 0.001, 'pan': 'wave', "
+               "'probability': '1 + 0 * wave'}]}");
+    static const char compile[] = "ASAN_OPTIONS=quarantine_size_mb=0 granum compile score.json";
+    const long brief = shell_ok("%s --set seconds=8000", compile).peak_kib;
+    const struct outcome outcome = shell_ok("%s --set seconds=30000", compile);
+    ck_assert_double_le((double)outcome.peak_kib, 1.2 * (double)brief);
+    const struct list list = list_parse(outcome.out);
+    ck_assert_uint_eq(list.rows, 30);
+    for (size_t i = 0; i < list.rows; i++) {
+        const double seconds = list_numbers(&list, "onset")[i];
+        ck_assert_double_eq_tol(list_numbers(&list, "pan")[i], seconds * seconds / 2e9, 1e-9);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_random_score_has_one_sound, 0, SCORES);
     tcase_add_test(tests, long_filtered_grains_and_a_wrapped_line_render_alone);
     tcase_add_test(tests, a_filter_goes_on_to_the_state_that_it_would_restart_to);
+    tcase_add_test(tests, memory_does_not_follow_a_varying_lfo);
     tcase_add_test(tests, two_runs_a_second_apart_are_the_same);
     tcase_add_loop_test(tests, memory_does_not_follow_the_length, 0, 3);
 }

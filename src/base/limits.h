@@ -36,6 +36,7 @@ enum {
     LIMIT_LINE_SECONDS = 600,
     LIMIT_DENSITY = 10000000, /* Grains a second in one cloud. */
     LIMIT_WAVE_HZ = 20000,    /* The rate of an lfo or a drift. */
+    LIMIT_CELLS = 10000000,   /* Steps a second that it takes to integrate a rate. */
     LIMIT_VOICES = 100000,
     LIMIT_GRAINS_AT_ONCE = 1000000,
     LIMIT_MOVED_ONSETS = 2000000, /* Of one cloud, within reach of its jitter and its grid. */

@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "numeric/portable.h"
 
@@ -15,7 +16,7 @@ static const double ROUNDING = 1e-13;
 static const double NARROWEST_SECONDS = 1e-9;
 static const double FINEST_DETAIL_SECONDS = 1e-4;
 
-enum { MOST_ITERATIONS = 60 };
+enum { MOST_ITERATIONS = 60, CELLS_PER_CHECK = 1 << 21, CELLS_PER_GRAIN = 4 };
 
 void integral_init(struct integral *integral, struct evaluator *evaluator, const struct take *take,
                    const struct value *value)
@@ -30,6 +31,9 @@ void integral_init(struct integral *integral, struct evaluator *evaluator, const
 
 void integral_restart(struct integral *integral, struct moment moment, double hint_seconds)
 {
+    /* A grain's first cells answer to the limit on grains. */
+    integral->unchecked_cells -=
+        integral->unchecked_cells < CELLS_PER_GRAIN ? integral->unchecked_cells : CELLS_PER_GRAIN;
     integral->number = moment.number;
     integral->next_width_seconds = greater(hint_seconds, NARROWEST_SECONDS);
     integral->cell = (struct cell){.start_seconds = moment.seconds, .end_seconds = moment.seconds};
@@ -70,11 +74,34 @@ static bool fit(const struct integral *integral, struct evaluator *evaluator, st
     return !(error > RELATIVE_ERROR * size && error * width > NEGLIGIBLE_AREA);
 }
 
+/* Stops at a value so rough that its cells all but stand still. */
+static bool keeps_pace(struct integral *integral, struct evaluator *evaluator,
+                       const struct cloud *cloud)
+{
+    if (++integral->unchecked_cells < CELLS_PER_CHECK) {
+        return true;
+    }
+    const double seconds = integral->cell.end_seconds;
+    const double elapsed = seconds - integral->checked_seconds;
+    integral->unchecked_cells = 0;
+    integral->checked_seconds = seconds;
+    if (elapsed * LIMIT_CELLS >= CELLS_PER_CHECK) {
+        return true;
+    }
+    const struct value *value = integral->value;
+    value = value->where.text != NULL ? value : cloud->value[cloud->timing];
+    evaluator->failed = true;
+    return diagnose_error(evaluator->diagnostics, value != NULL ? value->where : cloud->where,
+                          "at %g s, this changes too fast to follow within the limit of %d steps a "
+                          "second; slow it down, or write a mask for random values",
+                          cloud->start_seconds + seconds, LIMIT_CELLS);
+}
+
 bool integral_advance(struct integral *integral, struct evaluator *evaluator, struct take *take)
 {
     const double start = integral->cell.end_seconds;
     double limit = take->cloud->length_seconds;
-    if (start >= limit || evaluator->failed) {
+    if (start >= limit || evaluator->failed || !keeps_pace(integral, evaluator, take->cloud)) {
         return false;
     }
     double width = INFINITY;

@@ -22,6 +22,8 @@ struct integral {
     bool timed;
     double widest_seconds;
     double next_width_seconds;
+    size_t unchecked_cells; /* Since `checked_seconds`. */
+    double checked_seconds;
     struct cell cell;
 };
 
@@ -32,7 +34,8 @@ void integral_init(struct integral *integral, struct evaluator *evaluator, const
 /* Starts from 0 again at another time, for another grain. `hint_seconds` is a likely span. */
 void integral_restart(struct integral *integral, struct moment moment, double hint_seconds);
 
-/* Moves to the next cell, or returns false at the cloud's end. It binds the evaluator. */
+/* Moves to the next cell. It returns false at the cloud's end, or fails the evaluator if the cells
+ * pass LIMIT_CELLS. It binds the evaluator. */
 bool integral_advance(struct integral *integral, struct evaluator *evaluator, struct take *take);
 
 double cell_sum_at(const struct cell *cell, double seconds);

@@ -13,13 +13,25 @@
 /* A scan whose speed is a mask draws it anew this often. */
 static const double REDRAW_SECONDS = 0.02;
 
-/* The integral of one wave's rate, as far as it has been needed. */
-struct wave_clock {
-    bool redraws;
-    struct integral integral;
+enum { PAGE_CELLS = 4096, KEPT_PAGES = 16 };
+
+/* A run of cells. They can be forgotten, and worked out again from `start`. */
+struct cell_page {
+    struct integral start;
+    struct integral reached;
     struct cell *cells;
     size_t count;
     size_t capacity;
+};
+
+/* The integral of one wave's rate, as far as it has been needed. */
+struct wave_clock {
+    const struct value *rate;
+    bool redraws;
+    struct cell_page *pages;
+    size_t page_count;
+    size_t page_capacity;
+    size_t kept[KEPT_PAGES]; /* The pages that may hold cells, each in slot number % KEPT_PAGES. */
 };
 
 /* The walk's two ends of the step that was last asked for: each costs forty draws. */
@@ -33,7 +45,10 @@ void wave_clocks_free(struct take *take)
 {
     for (size_t i = 0; i < take->clock_capacity; i++) {
         if (take->clocks[i] != NULL) {
-            free(take->clocks[i]->cells);
+            for (size_t k = 0; k < take->clocks[i]->page_count; k++) {
+                free(take->clocks[i]->pages[k].cells);
+            }
+            free(take->clocks[i]->pages);
             free(take->clocks[i]);
         }
     }
@@ -47,7 +62,7 @@ static struct wave_clock **probe(const struct take *take, const struct value *ra
 {
     const size_t mask = take->clock_capacity - 1;
     size_t at = (size_t)random_key(0, (uintptr_t)rate) & mask;
-    while (take->clocks[at] != NULL && take->clocks[at]->integral.value != rate) {
+    while (take->clocks[at] != NULL && take->clocks[at]->rate != rate) {
         at = (at + 1) & mask;
     }
     return &take->clocks[at];
@@ -61,10 +76,30 @@ static void widen_clocks(struct take *take)
     take->clocks = memory_new(take->clock_capacity, sizeof(struct wave_clock *));
     for (size_t i = 0; i < old_capacity; i++) {
         if (old[i] != NULL) {
-            *probe(take, old[i]->integral.value) = old[i];
+            *probe(take, old[i]->rate) = old[i];
         }
     }
     free(old);
+}
+
+static void add_page(struct wave_clock *clock, struct integral start)
+{
+    clock->pages = memory_grow(clock->pages, &clock->page_capacity, clock->page_count + 1,
+                               sizeof *clock->pages);
+    clock->pages[clock->page_count++] = (struct cell_page){.start = start, .reached = start};
+}
+
+/* A page takes the place of the last one that shares its slot. */
+static struct cell_page *turn_to(struct wave_clock *clock, size_t number)
+{
+    size_t *kept = &clock->kept[number % KEPT_PAGES];
+    if (number != *kept && *kept % KEPT_PAGES == number % KEPT_PAGES) {
+        struct cell_page *old = &clock->pages[*kept];
+        free(old->cells);
+        *old = (struct cell_page){.start = old->start, .reached = old->start};
+    }
+    *kept = number;
+    return &clock->pages[number];
 }
 
 static struct wave_clock *find_clock(struct evaluator *evaluator, struct take *take,
@@ -77,52 +112,83 @@ static struct wave_clock *find_clock(struct evaluator *evaluator, struct take *t
     if (*entry == NULL) {
         *entry = memory_new(1, sizeof **entry);
         (*entry)->redraws = scans && evaluator_traits(evaluator, take, rate).drawn;
-        integral_init(&(*entry)->integral, evaluator, take, rate);
+        (*entry)->rate = rate;
+        struct integral integral;
+        integral_init(&integral, evaluator, take, rate);
+        add_page(*entry, integral);
         take->clock_count++;
     }
     return *entry;
 }
 
-static bool advance(struct wave_clock *clock, struct evaluator *inner, struct take *take)
+/* Adds a cell to a page, or returns false if there are no more. */
+static bool advance(const struct wave_clock *clock, struct cell_page *page, struct evaluator *inner,
+                    struct take *take)
 {
-    if (!clock->redraws) {
-        return integral_advance(&clock->integral, inner, take);
+    struct cell *cell = &page->reached.cell;
+    if (clock->redraws) {
+        const size_t number = (size_t)(page - clock->pages) * PAGE_CELLS + page->count;
+        *cell = (struct cell){.start_seconds = cell->end_seconds,
+                              .end_seconds = (double)(number + 1) * REDRAW_SECONDS,
+                              .before = cell->after};
+        const struct moment middle = {cell->start_seconds + REDRAW_SECONDS / 2, number};
+        evaluator_bind(inner, take, &middle, 1);
+        evaluate(inner, clock->rate, &cell->term[0]);
+        evaluator_bind(inner, take, NULL, 0);
+        cell->after = cell_sum_at(cell, cell->end_seconds);
+    } else if (!integral_advance(&page->reached, inner, take)) {
+        return false;
     }
-    struct cell *cell = &clock->integral.cell;
-    *cell = (struct cell){.start_seconds = cell->end_seconds,
-                          .end_seconds = (double)(clock->count + 1) * REDRAW_SECONDS,
-                          .before = cell->after};
-    const struct moment middle = {cell->start_seconds + REDRAW_SECONDS / 2, clock->count};
-    evaluator_bind(inner, take, &middle, 1);
-    evaluate(inner, clock->integral.value, &cell->term[0]);
-    evaluator_bind(inner, take, NULL, 0);
-    cell->after = cell_sum_at(cell, cell->end_seconds);
+    page->cells = memory_grow(page->cells, &page->capacity, page->count + 1, sizeof *page->cells);
+    page->cells[page->count++] = *cell;
     return true;
 }
 
-static double cycles_at(struct evaluator *inner, struct take *take, struct wave_clock *clock,
-                        double seconds)
+/* The last page that starts by then, or the first. */
+static size_t page_at(const struct wave_clock *clock, double seconds)
 {
-    while ((clock->count == 0 ||
-            clock->integral.cell.end_seconds <= lesser(seconds, take->cloud->length_seconds)) &&
-           advance(clock, inner, take)) {
-        clock->cells =
-            memory_grow(clock->cells, &clock->capacity, clock->count + 1, sizeof *clock->cells);
-        clock->cells[clock->count++] = clock->integral.cell;
-    }
-    if (clock->count == 0) {
-        return 0;
-    }
     size_t low = 0;
-    for (size_t high = clock->count - 1; low < high;) {
+    for (size_t high = clock->page_count - 1; low < high;) {
+        const size_t middle = (low + high + 1) / 2;
+        if (clock->pages[middle].start.cell.end_seconds <= seconds) {
+            low = middle;
+        } else {
+            high = middle - 1;
+        }
+    }
+    return low;
+}
+
+/* The first cell that ends after then, or the last that was reached. */
+static const struct cell *cell_at(const struct cell_page *page, double seconds)
+{
+    size_t low = 0;
+    for (size_t high = page->count; low < high;) {
         const size_t middle = (low + high) / 2;
-        if (clock->cells[middle].end_seconds <= seconds) {
+        if (page->cells[middle].end_seconds <= seconds) {
             low = middle + 1;
         } else {
             high = middle;
         }
     }
-    return cell_sum_at(&clock->cells[low], seconds);
+    return low < page->count ? &page->cells[low] : &page->reached.cell;
+}
+
+static double cycles_at(struct evaluator *inner, struct take *take, struct wave_clock *clock,
+                        double seconds)
+{
+    const double until = lesser(seconds, take->cloud->length_seconds);
+    struct cell_page *page = turn_to(clock, page_at(clock, until));
+    while (page->count == 0 || page->reached.cell.end_seconds <= until) {
+        if (page->count == PAGE_CELLS) {
+            add_page(clock, page->reached);
+            page = turn_to(clock, clock->page_count - 1);
+        }
+        if (!advance(clock, page, inner, take)) {
+            break;
+        }
+    }
+    return cell_sum_at(cell_at(page, seconds), seconds);
 }
 
 static void count_cycles(struct evaluator *evaluator, const struct value *rate, bool scans,

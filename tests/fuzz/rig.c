@@ -15,7 +15,13 @@
 #include "sound/load.h"
 #include "syntax/csound/convert.h"
 
-enum { DRAWN_GRAINS = 128, PLAYED_GRAINS = 12, PLAYED_FRAMES = 300, NEAR_FRAMES = 20000 };
+enum {
+    DRAWN_GRAINS = 128,
+    PLAYED_GRAINS = 12,
+    PLAYED_FRAMES = 300,
+    NEAR_FRAMES = 20000,
+    MOST_INDIVIDUALS = 100000
+};
 
 #define REQUIRE(condition)                                                                         \
     ((condition) ? (void)0 : ((void)fputs("SUMMARY: not so: " #condition "\n", stderr), abort()))
@@ -154,6 +160,20 @@ static bool play(const struct piece *piece, const struct grain *grain,
     return (score->line_count > 0 && first > NEAR_FRAMES) || perform(&performance, diagnostics);
 }
 
+/* A long evolution of many individuals is rightly slow too. */
+static bool evolves_long(const struct score *score)
+{
+    double work = 0;
+    for (size_t i = 0; i < score->cloud_count; i++) {
+        const struct evolution *evolution = score->clouds[i].evolution;
+        if (evolution != NULL) {
+            work += (double)evolution->breeding.population * score->clouds[i].length_seconds /
+                    evolution->generation_seconds;
+        }
+    }
+    return work > MOST_INDIVIDUALS;
+}
+
 static bool draw(const struct piece *piece, struct diagnostics *diagnostics)
 {
     const struct score *score = &piece->score;
@@ -186,8 +206,8 @@ void rig_try(struct trial trial)
     trial.options.request.load_samples = sound_load;
     struct piece piece;
     struct diagnostics diagnostics = {0};
-    const bool accepted =
-        piece_load(&piece, trial.score, &trial.options, &diagnostics) && draw(&piece, &diagnostics);
+    const bool accepted = piece_load(&piece, trial.score, &trial.options, &diagnostics) &&
+                          (evolves_long(&piece.score) || draw(&piece, &diagnostics));
     rig_judge(&diagnostics, accepted);
     if (accepted && piece.score.cloud_count > 0 && piece.score.clouds->gsc4 != NULL) {
         convert(&piece.score);
@@ -203,12 +223,15 @@ static bool in_number(uint8_t byte)
 /* Half of all mutations give a number an extreme value, which mostly leaves a text well formed. */
 size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t capacity, unsigned seed)
 {
+    /* The last few make tables and pieces that are valid and slow, so they are seldom used. */
+    enum { SLOW = 5 };
     static const char *const extremes[] = {
-        "0",      "1",      "-1",    "2",     "0.5",    "-0.0",   "5e-324",     "1e-300",
-        "1e-40",  "1e-17",  "1e-9",  "1e-5",  "0.001",  "0.999",  "1.0000001",  "64",
-        "256",    "-256",   "1000",  "3600",  "20000",  "23999",  "24000",      "384000",
-        "604799", "1e6",    "1e7",   "1e9",   "-1e9",   "1e15",   "4294967296", "1e19",
-        "-1e19",  "3.5e38", "1e100", "1e300", "-1e300", "1.7e308"};
+        "0",          "1",      "-1",     "2",      "0.5",   "-0.0",  "5e-324",    "1e-300",
+        "1e-40",      "1e-17",  "1e-9",   "1e-5",   "0.001", "0.999", "1.0000001", "64",
+        "256",        "-256",   "1000",   "3600",   "23999", "1e9",   "-1e9",      "1e15",
+        "4294967296", "1e19",   "-1e19",  "3.5e38", "1e100", "1e300", "-1e300",    "1.7e308",
+        "20000",      "384000", "604799", "1e6",    "1e7"};
+    const size_t choices = COUNT_OF(extremes) - ((seed >> 16) % 64 == 0 ? 0 : SLOW);
     size_t start = size > 0 ? seed / 256 % size : 0;
     while (start < size && !in_number(bytes[start])) {
         start++;
@@ -220,7 +243,7 @@ size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t capacity, uns
     while (start > 0 && (in_number(bytes[start - 1]) || bytes[start - 1] == '-')) {
         start--;
     }
-    const char *extreme = extremes[seed / 2 % COUNT_OF(extremes)];
+    const char *extreme = extremes[seed / 2 % choices];
     const size_t length = strlen(extreme);
     if (seed % 2 == 0 || start == end || size + length > capacity) {
         return LLVMFuzzerMutate(bytes, size, capacity);

@@ -132,7 +132,8 @@ def json_seeds():
 def seeds():
     scores = json_seeds()
     statements = [text.replace("'", '"') for text in
-                  literals("tests/csound_test.c", "tests/gsc4_test.c", "tests/gen_test.c")]
+                  literals("tests/csound_test.c", "tests/gsc4_test.c", "tests/gen_test.c")
+                  if not re.search(r"[{r] ?\d{4}|\d{6} -?\d", text)]  # Limits are slow to reach.
     tables = [text for text in statements if re.match(r"\d+ -?\d+ ", text)]
     columns = "cloud,onset,duration,source,envelope,frequency,speed,position,pan\n"
     return {
