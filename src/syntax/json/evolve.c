@@ -97,6 +97,12 @@ static bool read_axis(struct reader *reader, const struct json *json, struct axi
         band_edges(aim.band, aim.edge[0]->constant, aim.edge[1]->constant, &axis->min, &axis->max);
         axis->logarithmic = aim.band.logarithmic;
     }
+    if (axis->min < axis->max && axis_gene(axis, axis->max) != 1) {
+        axis->max = axis->min;
+        return diagnose_error(reader->diagnostics, json->where,
+                              "this axis is too wide to compute; bring \"min\" and \"max\" nearer "
+                              "each other");
+    }
     return axis->min < axis->max ||
            diagnose_error(reader->diagnostics, json->where,
                           "an axis runs between two different %s; write it like {\"min\": 0.1, "
