@@ -27,6 +27,7 @@ check_PROGRAMS = \
 	tests/kernels_test \
 	tests/limits_test \
 	tests/list_test \
+	tests/manual_test \
 	tests/meter_test \
 	tests/numeric_test \
 	tests/osc_test \

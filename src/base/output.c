@@ -266,6 +266,13 @@ bool output_text(struct output *output, const char *text)
     return output_write(output, text, strlen(text));
 }
 
+bool output_reserve(struct output *output, uint64_t bytes)
+{
+    return output->target == NULL ||
+           fallocate(output->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) == 0 ||
+           (errno != ENOSPC && errno != EDQUOT) || fail(output, errno);
+}
+
 int64_t output_seek(struct output *output, int64_t offset, int whence)
 {
     const int64_t position = output_flush(output) ? lseek(output->descriptor, offset, whence) : -1;

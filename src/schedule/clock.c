@@ -190,12 +190,67 @@ static bool tick_voices(struct clock *clock, struct moment *moment)
     return false;
 }
 
-static void start_voices(struct clock *clock)
+/* A voice that stands still is left for keeps_pace() to report. */
+static bool is_behind(const struct heap_entry *voice, double seconds)
 {
-    const double most =
-        evaluator_parameter_traits(clock->evaluator, clock->take, PARAMETER_VOICES).highest;
-    for (uint64_t voice = 0; (double)voice + 0.5 <= most; voice++) {
-        heap_push(&clock->voices, (struct heap_entry){0, voice, 0});
+    return voice->time < seconds &&
+           (double)voice->item < voice->time * LIMIT_DENSITY + TICKS_PER_CHECK;
+}
+
+/* Voices are independent, so up to BATCH of them can be walked to a time together, with no merging.
+ * Where their values do not depend on the time, each takes several steps in one batch. */
+static void skip_voices(struct clock *clock, struct heap_entry *voices, size_t count,
+                        double seconds, bool timed)
+{
+    struct evaluator *evaluator = clock->evaluator;
+    const size_t steps = timed ? 1 : BATCH / count;
+    for (bool behind = true; behind && !evaluator->failed;) {
+        struct moment moments[BATCH];
+        for (size_t v = 0; v < count; v++) {
+            for (size_t k = 0; k < steps; k++) {
+                moments[v * steps + k] =
+                    (struct moment){lesser(voices[v].time, seconds),
+                                    (voices[v].rank << VOICE_SHIFT) + voices[v].item + k};
+            }
+        }
+        evaluator_bind(evaluator, clock->take, moments, count * steps);
+        const double *duration = evaluator_slot(evaluator, PARAMETER_DURATION);
+        const double *gap = evaluator_slot(evaluator, PARAMETER_GAP);
+        behind = false;
+        for (size_t v = 0; v < count; v++) {
+            struct heap_entry voice = voices[v];
+            for (size_t i = v * steps; i < (v + 1) * steps && is_behind(&voice, seconds);
+                 i++, voice.item++) {
+                voice.time = (voice.time + duration[i]) + gap[i];
+            }
+            behind |= is_behind(&voice, seconds);
+            voices[v] = voice;
+        }
+        evaluator_bind(evaluator, clock->take, NULL, 0);
+    }
+}
+
+static void start_voices(struct clock *clock, double from_seconds)
+{
+    struct evaluator *evaluator = clock->evaluator;
+    const size_t count =
+        (size_t)(evaluator_parameter_traits(evaluator, clock->take, PARAMETER_VOICES).highest +
+                 0.5);
+    const bool timed = clock->integral.timed ||
+                       evaluator_parameter_traits(evaluator, clock->take, PARAMETER_DURATION).timed;
+    for (size_t first = 0; first < count; first += BATCH) {
+        struct heap_entry voices[BATCH];
+        const size_t some = count - first < BATCH ? count - first : BATCH;
+        for (size_t v = 0; v < some; v++) {
+            voices[v] = (struct heap_entry){0, first + v, 0};
+        }
+        if (from_seconds > 0) {
+            skip_voices(clock, voices, some, lesser(from_seconds, cloud_of(clock)->length_seconds),
+                        timed);
+        }
+        for (size_t v = 0; v < some; v++) {
+            heap_push(&clock->voices, voices[v]);
+        }
     }
     clock->tick = tick_voices;
 }
@@ -228,7 +283,7 @@ void clock_init(struct clock *clock, struct evaluator *evaluator, struct take *t
                             .timing = {.kind = VALUE_SLOT, .slot = timing}};
     integral_init(&clock->integral, evaluator, take, &clock->timing);
     if (timing == PARAMETER_GAP) {
-        start_voices(clock);
+        start_voices(clock, from_seconds);
     } else if (timing == PARAMETER_INTERONSET && value->kind == VALUE_CONSTANT) {
         clock->tick = tick_steady_interval;
         clock->next.number = (uint64_t)greater(from_seconds / value->constant - 1, 0);

@@ -26,6 +26,9 @@ void onsets_init(struct onsets *onsets, struct evaluator *evaluator, struct take
         .settled_seconds = -INFINITY};
     /* Under a polyphony, each grain depends on all those before it. */
     const bool limited = take->cloud->value[PARAMETER_POLYPHONY] != NULL;
+    onsets->limit_is_timed =
+        limited && (evaluator_parameter_traits(evaluator, take, PARAMETER_POLYPHONY).timed ||
+                    evaluator_parameter_traits(evaluator, take, PARAMETER_DURATION).timed);
     clock_init(&onsets->clock, evaluator, take, limited ? 0 : from_seconds - onsets->reach_seconds);
 }
 
@@ -133,45 +136,77 @@ static size_t thin(const struct onsets *onsets, struct moment *moments, size_t c
     return kept;
 }
 
-/* Whether a grain may sound. One that defers waits, behind those before it, for a grain to end. */
-static bool admit(struct onsets *onsets, struct moment *moment)
+/* What the polyphony needs to know of a grain. */
+struct candidate {
+    struct moment moment;
+    double polyphony;
+    double duration;
+};
+
+static void defer(struct onsets *onsets, struct candidate *candidate, double seconds)
 {
     struct evaluator *evaluator = onsets->clock.evaluator;
     struct take *take = onsets->clock.take;
+    onsets->latest_seconds = candidate->moment.seconds = seconds;
+    if (onsets->limit_is_timed && seconds < take->cloud->length_seconds) {
+        candidate->polyphony =
+            evaluate_once(evaluator, take, PARAMETER_POLYPHONY, candidate->moment);
+        candidate->duration = evaluate_once(evaluator, take, PARAMETER_DURATION, candidate->moment);
+    }
+}
+
+/* Whether a grain may sound. One that defers waits, behind those before it, for a grain to end. */
+static bool admit(struct onsets *onsets, struct candidate *candidate)
+{
+    const struct cloud *cloud = onsets->clock.take->cloud;
+    const struct moment *moment = &candidate->moment;
     struct heap *sounding = &onsets->sounding;
-    moment->seconds = greater(moment->seconds, onsets->latest_seconds);
-    for (;;) {
-        if (moment->seconds >= take->cloud->length_seconds - CLOCK_TOLERANCE_SECONDS) {
+    if (moment->seconds < onsets->latest_seconds) {
+        defer(onsets, candidate, onsets->latest_seconds);
+    }
+    while (moment->seconds < cloud->length_seconds - CLOCK_TOLERANCE_SECONDS) {
+        const struct heap_entry own = {moment->seconds + candidate->duration, 0, 0};
+        const double now = moment->seconds + CLOCK_TOLERANCE_SECONDS;
+        if (sounding->count == 0 || (double)sounding->count + 0.5 <= candidate->polyphony) {
+            /* Grains that have ended are cleared only as their places are needed. */
+            (sounding->count > 0 && sounding->entries[0].time <= now ? heap_replace
+                                                                     : heap_push)(sounding, own);
+            return true;
+        }
+        if (sounding->entries[0].time > now && !cloud->defers) {
             return false;
         }
-        while (sounding->count > 0 &&
-               sounding->entries[0].time <= moment->seconds + CLOCK_TOLERANCE_SECONDS) {
+        if (sounding->entries[0].time > now) {
+            defer(onsets, candidate, sounding->entries[0].time);
+        } else if ((double)sounding->count - 0.5 <= candidate->polyphony) {
+            heap_replace(sounding, own);
+            return true;
+        } else {
             heap_pop(sounding);
         }
-        if (sounding->count == 0 ||
-            (double)sounding->count + 0.5 <=
-                evaluate_once(evaluator, take, PARAMETER_POLYPHONY, *moment)) {
-            break;
-        }
-        if (!take->cloud->defers) {
-            return false;
-        }
-        onsets->latest_seconds = moment->seconds = sounding->entries[0].time;
     }
-    const double duration = evaluate_once(evaluator, take, PARAMETER_DURATION, *moment);
-    heap_push(sounding, (struct heap_entry){moment->seconds + duration, 0, 0});
-    return true;
+    return false;
 }
 
 static size_t limit(struct onsets *onsets, struct moment *moments, size_t count)
 {
-    if (onsets->clock.take->cloud->value[PARAMETER_POLYPHONY] == NULL) {
+    struct evaluator *evaluator = onsets->clock.evaluator;
+    struct take *take = onsets->clock.take;
+    if (take->cloud->value[PARAMETER_POLYPHONY] == NULL) {
         return count;
+    }
+    struct candidate candidates[BATCH];
+    evaluator_bind(evaluator, take, moments, count);
+    const double *polyphony = evaluator_slot(evaluator, PARAMETER_POLYPHONY);
+    const double *duration = evaluator_slot(evaluator, PARAMETER_DURATION);
+    for (size_t i = 0; i < count; i++) {
+        candidates[i] = (struct candidate){moments[i], polyphony[i], duration[i]};
     }
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        moments[kept] = moments[i];
-        kept += admit(onsets, &moments[kept]);
+        if (admit(onsets, &candidates[i])) {
+            moments[kept++] = candidates[i].moment;
+        }
     }
     return kept;
 }

@@ -13,6 +13,7 @@ struct onsets {
     struct heap moved;
     struct heap sounding; /* By their ends. */
     double latest_seconds;
+    bool limit_is_timed; /* A deferred grain's polyphony or duration may not be what it was. */
 };
 
 /* It may leave out onsets before `from_seconds`, or give some of them wrong times before it. */
