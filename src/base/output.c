@@ -16,7 +16,13 @@
 #include "base/memory.h"
 #include "base/path.h"
 
-enum { BUFFER_BYTES = 1 << 16, MOST_LINKS = 40, MOST_TEMPORARIES = 1024, LINK_BYTES = 32 };
+enum {
+    BUFFER_BYTES = 1 << 16,
+    MOST_EXPECTED_BYTES = 1 << 28,
+    MOST_LINKS = 40,
+    MOST_TEMPORARIES = 1024,
+    LINK_BYTES = 32
+};
 
 /* The library's only mutable global: a signal handler can reach nothing else. */
 static const char *_Atomic temporaries[MOST_TEMPORARIES];
@@ -266,11 +272,12 @@ bool output_text(struct output *output, const char *text)
     return output_write(output, text, strlen(text));
 }
 
-bool output_reserve(struct output *output, uint64_t bytes)
+/* A vast render may be stopped early, so it must not take the whole disk at its start. */
+void output_expect(const struct output *output, uint64_t bytes)
 {
-    return output->target == NULL ||
-           fallocate(output->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) == 0 ||
-           (errno != ENOSPC && errno != EDQUOT) || fail(output, errno);
+    if (output->target != NULL && bytes <= MOST_EXPECTED_BYTES) {
+        (void)fallocate(output->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes);
+    }
 }
 
 int64_t output_seek(struct output *output, int64_t offset, int whence)

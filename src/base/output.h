@@ -32,9 +32,8 @@ bool output_text(struct output *output, const char *text);
 /* Without writing, fails as a write would if the reader of a pipe has gone. */
 bool output_is_wanted(struct output *output);
 
-/* Claims room for a new file's first bytes, so that a full disk shows at once, and not at the end
- * of a long render. It also spares the file system from finding room as the file is written. */
-bool output_reserve(struct output *output, uint64_t bytes);
+/* A hint of a new file's size, which spares the file system from finding room bit by bit. */
+void output_expect(const struct output *output, uint64_t bytes);
 
 /* As lseek(), with -1 for a failure. */
 int64_t output_seek(struct output *output, int64_t offset, int whence);

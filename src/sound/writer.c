@@ -188,8 +188,8 @@ bool sound_writer_open(struct sound_writer *writer, const char *path,
     }
     struct wave_header header;
     wave_header_init(&header, format, container->type == SF_FORMAT_RF64, 0);
-    return output_reserve(&writer->output, header.length + sound_data_bytes(format)) &&
-           output_write(&writer->output, header.bytes, header.length);
+    output_expect(&writer->output, header.length + sound_data_bytes(format));
+    return output_write(&writer->output, header.bytes, header.length);
 }
 
 /* libsndfile takes integers in the top bits of an int, and passes them on unchanged. */
