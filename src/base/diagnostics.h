@@ -63,6 +63,12 @@ static inline bool diagnosed_failure(void)
 #define diagnose_warning(list, ...) diagnose(list, SEVERITY_WARNING, __VA_ARGS__)
 #define diagnose_note(list, ...) diagnose(list, SEVERITY_NOTE, __VA_ARGS__)
 
+/* Whether the next error will be kept, and so is worth a search for the nearest name. */
+static inline bool diagnostics_have_room(const struct diagnostics *list)
+{
+    return list->errors < DIAGNOSTICS_KEPT;
+}
+
 /* Copies the messages that another list kept. */
 void diagnostics_append(struct diagnostics *list, const struct diagnostics *other);
 

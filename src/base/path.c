@@ -119,7 +119,7 @@ const char *path_find(struct arena *arena, const char *name, struct location nam
     const int error = errno;
     struct lookalikes found = {0};
     /* Listing folders is slow, and pointless once errors are no longer shown. */
-    if (diagnostics->errors >= DIAGNOSTICS_KEPT || !mend_case(arena, path, &found)) {
+    if (!diagnostics_have_room(diagnostics) || !mend_case(arena, path, &found)) {
         explain_absence(name, path, error, &found, named_at, diagnostics);
         return NULL;
     }
@@ -133,7 +133,8 @@ const char *path_find(struct arena *arena, const char *name, struct location nam
 static const char *real_folder(struct arena *arena, const char *path)
 {
     const int length = (int)(path_base(path) - path);
-    const char *real = arena_adopt(arena, realpath(arena_adopt(arena, memory_format("%.*s.", length, path)), NULL));
+    const char *real = arena_adopt(
+        arena, realpath(arena_adopt(arena, memory_format("%.*s.", length, path)), NULL));
     return real != NULL && real[1] != '\0' ? arena_adopt(arena, memory_format("%s/", real)) : real;
 }
 
@@ -149,7 +150,8 @@ const char *path_from(struct arena *arena, const char *holder, const char *path)
         shared = from[i] == '/' ? i + 1 : shared;
     }
     /* With only the root in common, the two will not move together. */
-    const char *name = arena_adopt(arena, memory_format("%s%s", shared > 1 ? to + shared : to, path_base(path)));
+    const char *name =
+        arena_adopt(arena, memory_format("%s%s", shared > 1 ? to + shared : to, path_base(path)));
     for (const char *up = from + shared; shared > 1 && (up = strchr(up, '/')) != NULL; up++) {
         name = arena_adopt(arena, memory_format("../%s", name));
     }

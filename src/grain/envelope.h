@@ -40,7 +40,6 @@ enum segment_shape {
     SEGMENT_GAUSSIAN, /* There and back, with a deviation of `bend`, lowered to start at `from`. */
     SEGMENT_STAIRS,   /* A line that holds its level for `bend` seconds at a time. */
     SEGMENT_TABLE,    /* The envelope's table. */
-    SEGMENT_SHAPES
 };
 
 /* A segment starts where the one before it ends. Those that outlast the grain are cut short. */

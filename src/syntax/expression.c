@@ -213,7 +213,7 @@ static const struct value *read_name(const struct parser *parser, const char *na
         return FAIL(parser, at, "unknown name \"%s\"; a note has a capital: \"%s\"", name, capital);
     }
     struct suggestion suggestion = {.word = name};
-    if (scope != NULL && parser->diagnostics->errors <= DIAGNOSTICS_KEPT) {
+    if (scope != NULL && diagnostics_have_room(parser->diagnostics)) {
         scope->offer(scope->context, &suggestion);
     }
     return FAIL(parser, at, "unknown name \"%s\"; %s", name,

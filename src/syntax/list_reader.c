@@ -98,12 +98,6 @@ static const struct csv_cell *cell_of(const struct list_reader *reader, size_t c
                                                                          : NULL;
 }
 
-/* Whether the next error will be shown, and so is worth a search for the nearest name. */
-static bool is_shown(const struct list_reader *reader)
-{
-    return reader->diagnostics->errors < DIAGNOSTICS_KEPT;
-}
-
 static bool read_cloud(struct list_reader *reader, size_t *cloud)
 {
     struct score *score = reader->score;
@@ -124,7 +118,9 @@ static bool read_cloud(struct list_reader *reader, size_t *cloud)
         return true;
     }
     struct suggestion suggestion = {.word = name};
-    for (size_t i = 0; i < score->cloud_count && i < MOST_SUGGESTED && is_shown(reader); i++) {
+    for (size_t i = 0;
+         i < score->cloud_count && i < MOST_SUGGESTED && diagnostics_have_room(reader->diagnostics);
+         i++) {
         suggestion_offer(&suggestion, score->clouds[i].name);
     }
     return diagnose_error(reader->diagnostics, cell->where, "the score has no cloud \"%s\"; %s",
@@ -220,10 +216,13 @@ static bool resolve_label(struct list_reader *reader, enum parameter_id family, 
         return true;
     }
     struct suggestion suggestion = {.word = label};
-    for (size_t i = 0; i < range.count && i < MOST_SUGGESTED && is_shown(reader); i++) {
+    for (size_t i = 0;
+         i < range.count && i < MOST_SUGGESTED && diagnostics_have_room(reader->diagnostics); i++) {
         suggestion_offer(&suggestion, score_label(score, family, range.first + i));
     }
-    for (size_t kind = 0; built_in_name(family, kind) != NULL && is_shown(reader); kind++) {
+    for (size_t kind = 0;
+         built_in_name(family, kind) != NULL && diagnostics_have_room(reader->diagnostics);
+         kind++) {
         if (!recall_label(reader, family, cloud, built_in_name(family, kind), index) ||
             *index - range.first >= range.count) {
             suggestion_offer(&suggestion, built_in_name(family, kind));

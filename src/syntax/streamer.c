@@ -107,7 +107,7 @@ static struct meaning find_meaning(const struct vocabulary *words, const struct 
     }
     if (is_in_family(address->name)) {
         struct suggestion suggestion = {.word = address->name};
-        for (size_t i = 0; diagnostics->errors < DIAGNOSTICS_KEPT && i < words->count; i++) {
+        for (size_t i = 0; diagnostics_have_room(diagnostics) && i < words->count; i++) {
             suggestion_offer(&suggestion, words->address[i]);
         }
         diagnose_error(diagnostics, osc_message_location(log, address->first),

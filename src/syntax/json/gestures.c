@@ -50,8 +50,7 @@ static const struct recording *read_address(struct reader *reader, struct fields
     if (address != NULL) {
         return load_address(reader, log, address, argument - 1, steps, json->where);
     }
-    for (size_t i = 0; reader->diagnostics->errors < DIAGNOSTICS_KEPT && i < log->address_count;
-         i++) {
+    for (size_t i = 0; diagnostics_have_room(reader->diagnostics) && i < log->address_count; i++) {
         suggestion_offer(&suggestion, log->addresses[i].name);
     }
     return READ_ERROR(reader, json->where, "%s has no message to \"%s\"; %s", log->text->path,

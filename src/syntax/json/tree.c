@@ -139,8 +139,7 @@ bool fields_finish(const struct fields *fields, const char *what, struct diagnos
             continue;
         }
         struct suggestion suggestion = {.word = member->key};
-        for (size_t k = 0; k < fields->known_count && diagnostics->errors <= DIAGNOSTICS_KEPT;
-             k++) {
+        for (size_t k = 0; k < fields->known_count && diagnostics_have_room(diagnostics); k++) {
             suggestion_offer(&suggestion, fields->known[k]);
         }
         clean =
