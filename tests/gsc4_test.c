@@ -250,8 +250,8 @@ START_TEST(convert_writes_segments_as_curves)
     ASSERT_CONTAINS(text, "[[0, 1], [0.25, 0.5, \"step\"]");
     ASSERT_CONTAINS(text, "{\"gen\": -8, \"size\": 512, \"args\": [1, 256, 5, 256, 1]}");
     write_score(NOTES "f17 0 512 -7 -9 512 9\nf11 .2 8 -2 0\nf12 .2 8 -2 0\n");
-(void)shell_ok("granum convert a.sco | granum check --strict -");
-ASSERT_CONTAINS(shell("granum convert a.sco -o a.sco").err, "would replace the input");
+    (void)shell_ok("granum convert a.sco | granum check --strict -");
+    ASSERT_CONTAINS(shell("granum convert a.sco -o a.sco").err, "would replace the input");
     ASSERT_CONTAINS(shell("granum convert a.sco | granum convert -").err, "JSON score already");
 }
 

@@ -57,7 +57,8 @@ static bool measure_loop(struct mix *mix, struct diagnostics *diagnostics)
                            "this score has no length to loop; add a cloud, or a \"length\""));
 }
 
-/* Where onsets follow from each other, finding the length costs an excerpt as much as its grains. */
+/* Where onsets follow from each other, finding the length costs an excerpt as much as its grains.
+ */
 static bool needs_length(const struct score *score, const struct sound_format *least,
                          const struct cut *cut)
 {

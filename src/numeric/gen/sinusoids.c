@@ -16,7 +16,7 @@ bool gen_harmonics(const struct gen_call *call, struct gen_table *table,
         sine[i] = portable_sin_turns((double)i / (double)length);
     }
     for (size_t k = 0, step = 0; k < call->count; k++) {
-step = step + 1 < length ? step + 1 : 0;
+        step = step + 1 < length ? step + 1 : 0;
         for (size_t i = 0, phase = 0; call->args[k] != 0 && i < length; i++) {
             table->points[i] += call->args[k] * sine[phase];
             phase = phase + step < length ? phase + step : phase + step - length;

@@ -154,7 +154,7 @@ static const char *curve_text(struct writer *writer, const struct curve_point *p
                 : TEXT(writer, "[%s, %s, \"%s\"]", time, level, RAMP_NAMES[kind]));
     }
     const char *text = join(writer, &pieces, POINTS_A_LINE, 10);
-return count == 1 ? text : TEXT(writer, "[%s]", text);
+    return count == 1 ? text : TEXT(writer, "[%s]", text);
 }
 
 /* A constant or a curve; or the table itself, where it has no segments and is read whole. */
@@ -198,10 +198,12 @@ static const char *mask_text(struct writer *writer, struct scaling centre, doubl
     const char *middle = control_text(writer, centre);
     const char *width = control_text(
         writer, (struct scaling){centre.control + 1, extra_width, centre.scale, centre.unit});
-    if (strcmp(width, "0") == 0) { return middle; }
-if (lowest_of(writer->phrase, centre.control + 1, false) < 0) {
-width = TEXT(writer, "\"abs(%s)\"", define(writer, "range", width));
-}
+    if (strcmp(width, "0") == 0) {
+        return middle;
+    }
+    if (lowest_of(writer->phrase, centre.control + 1, false) < 0) {
+        width = TEXT(writer, "\"abs(%s)\"", define(writer, "range", width));
+    }
     return strlen(middle) + strlen(width) < LINE_BYTES / 2
                ? TEXT(writer, "{\"center\": %s, \"width\": %s}", middle, width)
                : TEXT(writer, "{\n%*s  \"center\": %s,\n%*s  \"width\": %s\n%*s}", indent, "",
@@ -326,9 +328,10 @@ char *gsc4_convert(const struct score *score, const char *path, struct diagnosti
         writer.phrase = &phrases[i];
 
         /* Grains of no duration are silence, which needs no cloud. */
-if (strcmp(mask_text(&writer, (struct scaling){GSC4_DURATION, 0, 1, "ms"}, 0, 0), "0") != 0) {
-add(&writer, &clouds, cloud_text(&writer, clouds.count + 1));
-}
+        if (strcmp(mask_text(&writer, (struct scaling){GSC4_DURATION, 0, 1, "ms"}, 0, 0), "0") !=
+            0) {
+            add(&writer, &clouds, cloud_text(&writer, clouds.count + 1));
+        }
     }
     struct pieces keys = {0};
     add_settings(&writer, &keys);

@@ -33,8 +33,7 @@ struct survey {
     bool joined; /* Some note has both controls and a mixer. */
 };
 
-static void add_controls( const struct gsc4_stretch *controls,
-                         struct reach *reach)
+static void add_controls(const struct gsc4_stretch *controls, struct reach *reach)
 {
     const struct gen_table *const *table = controls->table;
     reach->controlled = true;
@@ -45,7 +44,7 @@ static void add_controls( const struct gsc4_stretch *controls,
 }
 
 /* The stretches of a voice must come in order. */
-static void add_stretch(struct survey *survey,  const struct gsc4_stretch *stretch,
+static void add_stretch(struct survey *survey, const struct gsc4_stretch *stretch,
                         struct reach *reach)
 {
     const struct parts *parts = survey->parts;
@@ -62,7 +61,7 @@ static void add_stretch(struct survey *survey,  const struct gsc4_stretch *stret
     const struct gsc4_stretch *first = gsc4_stretch_at(controls, stretch->from);
     for (size_t i = first != NULL ? (size_t)(first - controls->stretch) : 0;
          i < controls->count && controls->stretch[i].from < stretch->to; i++) {
-        add_controls( &controls->stretch[i], reach);
+        add_controls(&controls->stretch[i], reach);
     }
     reach->waveform = greater(reach->waveform, stretch->table[0]->peak);
     reach->raw |= table_is_raw(table_owner(stretch->table[0]));
@@ -87,7 +86,7 @@ static void survey_voice(struct survey *survey, size_t voice)
     survey->next_mix = 0;
     for (size_t i = 0; i < part->count; i++) {
         const size_t note = part->stretch[i].note;
-        add_stretch(survey,  &part->stretch[i], &reach);
+        add_stretch(survey, &part->stretch[i], &reach);
         if (i + 1 < part->count && part->stretch[i + 1].note == note) {
             continue;
         }

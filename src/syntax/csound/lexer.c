@@ -221,7 +221,8 @@ bool lexer_read_fields(struct lexer *lexer, bool continues)
     bool new_line = false;
     lexer->first_bare = SIZE_MAX;
     for (lexer->count = 0;;) {
-        const char first = (char)(continues ? skip_space(lexer, &new_line) : expander_skip_blanks(expander));
+        const char first =
+            (char)(continues ? skip_space(lexer, &new_line) : expander_skip_blanks(expander));
         struct field field = {FIELD_NUMBER, {0}};
         if (first == '\0' || first == '\n' || first == '}' || (new_line && is_letter(first)) ||
             (is_letter(first) && !read_word(expander, &field))) {
