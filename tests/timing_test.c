@@ -373,8 +373,17 @@ START_TEST(a_clock_that_stands_still_is_stopped)
 }
 END_TEST
 
+START_TEST(a_vanishing_segment_adds_no_grains)
+{
+    const struct list list = list_of_cloud("'length': 2, 'rate': [[0, 1], [1e-300, 10]]");
+    ck_assert_uint_eq(list.rows, 20);
+    ck_assert_double_eq_tol(list_numbers(&list, "onset")[19], 1.9, 1e-9);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_vanishing_segment_adds_no_grains);
     tcase_add_test(tests, onsets_fall_where_the_timing_says);
     ADD_FOR_EACH(tests, a_rate_starts_a_grain_at_each_whole_of_its_integral, CURVES);
     ADD_FOR_EACH(tests, a_density_is_a_poisson_process, CURVES);

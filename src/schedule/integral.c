@@ -68,6 +68,10 @@ static bool fit(const struct integral *integral, struct evaluator *evaluator, st
     cell->term[0] = y[0] - slope / 2 + bend / 4;
     cell->term[1] = (slope - bend) / width;
     cell->term[2] = bend / (width * width);
+    if (!isfinite(cell->term[1]) || !isfinite(cell->term[2])) {
+        /* Between a curve's points, a cell may be too narrow to divide by. */
+        cell->term[1] = cell->term[2] = 0;
+    }
     const double even = y[0] + bend * EDGE * EDGE;
     const double error =
         greater(fabs(even - slope * EDGE - y[3]), fabs(even + slope * EDGE - y[4]));
