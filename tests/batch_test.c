@@ -292,6 +292,18 @@ START_TEST(join_refuses_what_would_not_give_that_file)
 }
 END_TEST
 
+START_TEST(parts_of_a_gsc4_score_agree_in_its_options)
+{
+    static const char *const options[] = {"--ksmps 10", "--0dbfs 65536", "--frequency-as-ratio"};
+    const char *render = format("granum render '%s' --to 0.1", project_file("scores/gsc4.sco"));
+    shell_ok("%s --part 1/2 -o 1", render);
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        shell_ok("%s --part 2/2 -o 2 %s", render, options[i]);
+        assert_refused("join 1 2 -o a.wav", "another score, source, option");
+    }
+}
+END_TEST
+
 START_TEST(there_may_be_more_parts_than_frames)
 {
     write_json("s.json", "{'length': 0.00005, 'clouds': [{'length': 1, 'rate': 1, 'envelope': "
@@ -357,6 +369,7 @@ void add_tests(TCase *tests)
     ADD_FOR_EACH(tests, an_excerpt_has_the_samples_of_the_whole, PIECES);
     ADD_FOR_EACH(tests, parts_join_to_the_bytes_of_one_render, PIECES);
     tcase_add_test(tests, join_refuses_what_would_not_give_that_file);
+    tcase_add_test(tests, parts_of_a_gsc4_score_agree_in_its_options);
     tcase_add_test(tests, there_may_be_more_parts_than_frames);
     tcase_add_test(tests, compare_renders_a_score_as_the_file_was_rendered);
     tcase_add_test(tests, make_reads_every_name_in_a_depfile);

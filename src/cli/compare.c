@@ -116,7 +116,8 @@ static bool overrides_score(const struct options *options)
 {
     const struct score_request *request = &options->request;
     return request->has_seed || request->setting_count > 0 || request->rate_hz != 0 ||
-           request->layout != NULL || options->grains != NULL || options->has_quality ||
+           request->layout != NULL || request->ksmps != 0 || request->full_scale != 0 ||
+           request->frequency_as_ratio || options->grains != NULL || options->has_quality ||
            options->has_encoding || cuts_sound(&options->cut);
 }
 

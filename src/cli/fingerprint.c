@@ -57,6 +57,9 @@ bool fingerprint_piece(const struct piece *piece, const struct options *options,
     digest = digest_number(digest, score->quality);
     digest = digest_number(digest, options->cut.loops);
     digest = digest_number(digest, digest_settings(&options->request));
+    digest = digest_number(digest, (uint64_t)options->request.ksmps);
+    digest = digest_real(digest, options->request.full_scale);
+    digest = digest_number(digest, options->request.frequency_as_ratio);
     /* The score and a list may have come down a pipe, so they are taken as they were read. */
     if (piece->listed) {
         struct grain_stream grains = grain_list_open(&piece->list, 0);
