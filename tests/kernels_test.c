@@ -96,7 +96,7 @@ static void read_all(const struct trial *t)
 /* Many are at the edge of what one permute reaches. */
 static double some_speed(const struct trial *t)
 {
-    return (below(t, 20, 2) ? 1 : -1) *
+    return (below(t, 20, 2) ? 1.0 : -1.0) *
            (below(t, 21, 2) ? between(t, 22, 1.9, 2.3) : exp2f(between(t, 22, -8, 5)));
 }
 

@@ -21,7 +21,7 @@ const struct source_kind SOURCE_KINDS[SOURCE_COUNT] = {
     [SOURCE_NOISE] = {"noise", PARAMETER_OF(NOISE_SEED), {{0}}, ENVELOPE_HANN},
     [SOURCE_FM] = {"fm", PITCHED | MODULATED, {{0}}, ENVELOPE_HANN},
     [SOURCE_FOF] = {"fof",
-                    FORMANT | PITCHED | PARAMETER_OF(BANDWIDTH),
+                    FORMANT | PARAMETER_OF(FREQUENCY) | PARAMETER_OF(BANDWIDTH),
                     {{PARAMETER_DURATION, 0.02}},
                     ENVELOPE_NONE},
     [SOURCE_VOWEL] = {"vowel", FORMANT | SUNG, {{PARAMETER_DURATION, 0.02}}, ENVELOPE_NONE},
