@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "grain/vowel.h"
+#include "numeric/level.h"
 #include "render/contour.h"
 #include "render/players.h"
 
@@ -117,7 +118,7 @@ static bool play_formants(struct desk *desk, const struct voice *voice, struct s
         const double octaves_per_second = PI * formant->bandwidth_hz / LN_2;
         const struct tone tone = {
             {value[PARAMETER_PHASE], formant->frequency_hz * voice->frame_seconds, voice->bend},
-            portable_exp(formant->level_db * (LN_10 / 20)),
+            level_ratio(formant->level_db),
             octaves_per_second * lesser(value[PARAMETER_RISE], voice->duration_seconds),
             -octaves_per_second * voice->frame_seconds};
         sounds = add_tone(desk, voice, span, &tone, sounds, out);

@@ -137,7 +137,7 @@ void parts_build(struct parts *parts, const struct timeline *timeline)
     struct sweep sweep = {.notes = &timeline->instrument[INSTRUMENT_MIXER],
                           .diagnostics = timeline->tables->diagnostics};
     while (sweep_on(&sweep)) {
-        struct mix mix = {sweep.from, sweep.to, 0};
+        struct mixer_stretch mix = {sweep.from, sweep.to, 0};
         for (size_t i = 0; i < sweep.active_count; i++) {
             mix.gain += field_of(sweep.active[i], FIRST_OWN_FIELD);
         }

@@ -5,7 +5,7 @@
 #include "syntax/csound/timeline.h"
 
 /* A stretch in which the mixer's notes, which add up, stay the same. */
-struct mix {
+struct mixer_stretch {
     int64_t from;
     int64_t to;
     double gain;
@@ -14,7 +14,7 @@ struct mix {
 /* All of it lives in the score's arena. */
 struct parts {
     struct gsc4_part part[INSTRUMENT_MIXER]; /* With no sources or frequencies yet. */
-    struct mix *mix;
+    struct mixer_stretch *mix;
     size_t mix_count;
     size_t mix_capacity;
 };

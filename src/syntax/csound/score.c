@@ -140,7 +140,7 @@ static const struct value *gain_of(const struct timeline *timeline, const struct
     size_t count = 0;
     int64_t cycle = 0;
     for (size_t i = 0; cycle < timeline->end;) {
-        const struct mix *mix = &parts->mix[i];
+        const struct mixer_stretch *mix = &parts->mix[i];
         const bool begun = i < parts->mix_count && mix->from == cycle;
         const double level = begun ? mix->gain / full_scale : 0;
         if (count == 0 || level != points[count - 1].level) {

@@ -9,7 +9,7 @@
 #include "numeric/portable.h"
 
 /* The notes of one p1, in order of time. */
-struct part {
+struct series {
     struct event **note;
     size_t count;
     struct diagnostics *diagnostics;
@@ -97,10 +97,11 @@ static int compare_notes(const void *first, const void *second)
 }
 
 /* NULL where there is no such note, or it has no such field. */
-static struct field *field_of(const struct part *part, size_t note, size_t index)
+static struct field *field_of(const struct series *series, size_t note, size_t index)
 {
-    return note < part->count && index < part->note[note]->count ? &part->note[note]->field[index]
-                                                                 : NULL;
+    return note < series->count && index < series->note[note]->count
+               ? &series->note[note]->field[index]
+               : NULL;
 }
 
 static bool is_ramp(const struct field *field)
@@ -124,34 +125,34 @@ static double ramp_level(const struct field *field, const double level[2], doubl
 }
 
 /* Fills the run of ramp signs that starts in this note's field. */
-static void fill_ramp(const struct part *part, size_t first, size_t index)
+static void fill_ramp(const struct series *series, size_t first, size_t index)
 {
     size_t start = first - 1;
-    while (is_sign(field_of(part, start, index))) {
+    while (is_sign(field_of(series, start, index))) {
         start--;
     }
     size_t end = first;
-    while (is_sign(field_of(part, end, index))) {
+    while (is_sign(field_of(series, end, index))) {
         end++;
     }
-    const struct field *from = field_of(part, start, index);
-    const struct field *to = field_of(part, end, index);
+    const struct field *from = field_of(series, start, index);
+    const struct field *to = field_of(series, end, index);
     const bool anchored =
         from != NULL && to != NULL && from->kind == FIELD_NUMBER && to->kind == FIELD_NUMBER;
     for (size_t i = first; i < end; i++) {
-        struct field *field = field_of(part, i, index);
+        struct field *field = field_of(series, i, index);
         double level = NAN;
         if (!is_ramp(field)) {
             continue;
         }
         if (anchored) {
-            const double origin = part->note[start]->start_seconds;
+            const double origin = series->note[start]->start_seconds;
             level = ramp_level(field, (const double[]){from->number, to->number},
-                               (part->note[i]->start_seconds - origin) /
-                                   (part->note[end]->start_seconds - origin));
+                               (series->note[i]->start_seconds - origin) /
+                                   (series->note[end]->start_seconds - origin));
         }
         if (!isfinite(level)) {
-            diagnose_warning(part->diagnostics, part->note[i]->where,
+            diagnose_warning(series->diagnostics, series->note[i]->where,
                              "the ramp in p%zu counts as 0; give that field a number in an earlier "
                              "and a later note of this instrument, of one sign for ( and )",
                              index + 1);
@@ -161,41 +162,41 @@ static void fill_ramp(const struct part *part, size_t first, size_t index)
 }
 
 /* Follows np and pp to a value, which every field on the way then takes. */
-static void follow_references(struct part *part, size_t note, size_t index)
+static void follow_references(struct series *series, size_t note, size_t index)
 {
-    const struct location where = part->note[note]->where;
-    struct field *field = field_of(part, note, index);
+    const struct location where = series->note[note]->where;
+    struct field *field = field_of(series, note, index);
     size_t length = 0;
     while (field != NULL && (field->kind == FIELD_NEXT || field->kind == FIELD_PREVIOUS)) {
-        part->chain =
-            memory_grow(part->chain, &part->chain_capacity, length + 1, sizeof(struct field *));
-        part->chain[length++] = field;
+        series->chain =
+            memory_grow(series->chain, &series->chain_capacity, length + 1, sizeof(struct field *));
+        series->chain[length++] = field;
         note = field->kind == FIELD_NEXT ? note + 1 : note - 1;
         field->kind = FIELD_PENDING;
-        field = field_of(part, note, (size_t)lesser(field->number - 1, LIMIT_FIELDS));
+        field = field_of(series, note, (size_t)lesser(field->number - 1, LIMIT_FIELDS));
     }
     if (field != NULL && field->kind == FIELD_PENDING) {
-        diagnose_error(part->diagnostics, where,
+        diagnose_error(series->diagnostics, where,
                        "np and pp lead from p%zu round in a circle; put a number in it", index + 1);
         field = NULL;
     }
     while (length > 0) {
-        *part->chain[--length] = field != NULL ? *field : (struct field){FIELD_NUMBER, {0}};
+        *series->chain[--length] = field != NULL ? *field : (struct field){FIELD_NUMBER, {0}};
     }
 }
 
-static void resolve_part(struct part *part)
+static void resolve_series(struct series *series)
 {
-    for (size_t i = 0; i < part->count; i++) {
-        for (size_t k = 0; k < part->note[i]->count; k++) {
-            if (is_ramp(field_of(part, i, k))) {
-                fill_ramp(part, i, k);
+    for (size_t i = 0; i < series->count; i++) {
+        for (size_t k = 0; k < series->note[i]->count; k++) {
+            if (is_ramp(field_of(series, i, k))) {
+                fill_ramp(series, i, k);
             }
         }
     }
-    for (size_t i = 0; i < part->count; i++) {
-        for (size_t k = 0; k < part->note[i]->count; k++) {
-            follow_references(part, i, k);
+    for (size_t i = 0; i < series->count; i++) {
+        for (size_t k = 0; k < series->note[i]->count; k++) {
+            follow_references(series, i, k);
         }
     }
 }
@@ -218,15 +219,15 @@ void section_finish(const struct section *section, struct dice *dice,
         count += section->event[i].letter == 'i';
     }
     qsort(notes, count, sizeof(struct event *), compare_notes);
-    struct part part = {.note = notes, .diagnostics = diagnostics};
+    struct series series = {.note = notes, .diagnostics = diagnostics};
     for (size_t i = 0; i < count; i++) {
-        part.count++;
+        series.count++;
         if (i + 1 == count || compare_instruments(notes[i]->field, notes[i + 1]->field, false)) {
-            resolve_part(&part);
-            part.note += part.count;
-            part.count = 0;
+            resolve_series(&series);
+            series.note += series.count;
+            series.count = 0;
         }
     }
-    free(part.chain);
+    free(series.chain);
     free(notes);
 }
