@@ -7,10 +7,10 @@
 
 static const double SLIGHTEST_BEND = 1e-6;
 
-/* A segment's share of a span. */
+/* A segment's share of a slice. */
 struct stroke {
     const struct segment *segment;
-    struct span span;
+    struct slice slice;
     int64_t first;   /* The segment's first frame. */
     int64_t origin;  /* That, or the anchor if it is later. */
     double fraction; /* Of the segment, at the origin. */
@@ -29,11 +29,11 @@ struct shape {
 static void draw_shape(const struct desk *desk, const struct stroke *stroke, struct shape shape,
                        float *out)
 {
-    const struct sweep sweep = {(float)(stroke->span.first - stroke->origin),
+    const struct sweep sweep = {(float)(stroke->slice.first - stroke->origin),
                                 (float)(shape.start + shape.slope * stroke->fraction),
                                 (float)(shape.slope * stroke->step), (float)shape.base,
                                 (float)shape.size};
-    desk->kernels->sweep[shape.kind](out, stroke->span.frames, &sweep);
+    desk->kernels->sweep[shape.kind](out, stroke->slice.frames, &sweep);
 }
 
 /* A curve that steepens is drawn backwards from its end, so that no exponent is positive. */
@@ -71,10 +71,11 @@ static void draw_cosine(const struct desk *desk, const struct voice *voice,
     const double speed = segment->bend * stroke->step;
     const double start =
         segment->bend * stroke->fraction - 0.25 - speed * voice_time(voice, stroke->origin);
-    struct sinusoid sinusoid = track_sinusoid(voice, stroke->span, (struct track){start, speed, 0});
+    struct sinusoid sinusoid =
+        track_sinusoid(voice, stroke->slice, (struct track){start, speed, 0});
     sinusoid.level = (float)((segment->to - segment->from) / 2);
     sinusoid.bias = (float)((segment->to + segment->from) / 2);
-    desk->kernels->sinusoid(out, stroke->span.frames, &sinusoid);
+    desk->kernels->sinusoid(out, stroke->slice.frames, &sinusoid);
 }
 
 /* The quarter of a frame keeps rounding from moving the edge of a stair. */
@@ -85,10 +86,10 @@ static void draw_stairs(const struct desk *desk, const struct stroke *stroke, do
     const double stairs = ((double)(stroke->origin - stroke->first) + 0.25) / stair_frames;
     const double passed = (double)(int64_t)stairs;
     const double height = (segment->to - segment->from) * stroke->step * stair_frames;
-    const struct sweep sweep = {(float)(stroke->span.first - stroke->origin),
+    const struct sweep sweep = {(float)(stroke->slice.first - stroke->origin),
                                 (float)(stairs - passed), (float)(1 / stair_frames),
                                 (float)(segment->from + passed * height), (float)height};
-    desk->kernels->sweep[SWEEP_FLOOR](out, stroke->span.frames, &sweep);
+    desk->kernels->sweep[SWEEP_FLOOR](out, stroke->slice.frames, &sweep);
 }
 
 static void draw_table(struct desk *desk, const struct voice *voice, const struct stroke *stroke,
@@ -99,9 +100,9 @@ static void draw_table(struct desk *desk, const struct voice *voice, const struc
     const double speed = lesser(stroke->step, 1) * last;
     const struct track track = {stroke->fraction * last - speed * voice_time(voice, stroke->origin),
                                 speed, 0};
-    const int32_t origin = (int32_t)-track_locate(desk, voice, stroke->span, track, 0);
-    desk->kernels->confine(desk->whole, stroke->span.frames, origin - 1, origin + (int32_t)last);
-    desk->kernels->read[QUALITY_LINEAR](out, stroke->span.frames, table->channel[0],
+    const int32_t origin = (int32_t)-track_locate(desk, voice, stroke->slice, track, 0);
+    desk->kernels->confine(desk->whole, stroke->slice.frames, origin - 1, origin + (int32_t)last);
+    desk->kernels->read[QUALITY_LINEAR](out, stroke->slice.frames, table->channel[0],
                                         desk_positions(desk, 0), origin);
 }
 
@@ -145,14 +146,14 @@ static size_t find_segment(const struct voice *voice, const struct segment *segm
     return low;
 }
 
-void contour_draw(struct desk *desk, const struct voice *voice, struct span span,
+void contour_draw(struct desk *desk, const struct voice *voice, struct slice slice,
                   const struct segment *segments, size_t count, float *out)
 {
     const double length = voice->duration_seconds * voice->rate_hz;
-    size_t i = span.first > 0 ? find_segment(voice, segments, count, span.first) : 0;
+    size_t i = slice.first > 0 ? find_segment(voice, segments, count, slice.first) : 0;
     int64_t first = i > 0 ? end_frame(voice, &segments[i - 1]) : 0;
     float before[GROUP] = {0};
-    for (int64_t end = 0; i < count && first < span.first + (int64_t)span.frames;
+    for (int64_t end = 0; i < count && first < slice.first + (int64_t)slice.frames;
          i++, first = end) {
         end = end_frame(voice, &segments[i]);
         if (end == first) {
@@ -161,31 +162,31 @@ void contour_draw(struct desk *desk, const struct voice *voice, struct span span
         const double start = i > 0 ? segments[i - 1].end : 0;
         struct stroke stroke = {
             .segment = &segments[i],
-            .span = span_within(span, first, end),
+            .slice = slice_within(slice, first, end),
             .first = first,
-            .origin = first > span.anchor ? first : span.anchor,
+            .origin = first > slice.anchor ? first : slice.anchor,
             .step = 1 / greater((segments[i].end - start) * length, SHORTEST_FRAMES)};
         stroke.fraction =
             clamped((voice_time(voice, stroke.origin) - start * length) * stroke.step, 0, 1);
-        float *at = out + (stroke.span.first - span.first);
+        float *at = out + (stroke.slice.first - slice.first);
         if (first > 0) {
             memcpy(before, at, sizeof before);
         }
         draw_stroke(desk, voice, &stroke, at);
-        desk->kernels->trim(at, stroke.span.frames, before, (int32_t)(first - stroke.span.first),
-                            (int32_t)(end - stroke.span.first));
+        desk->kernels->trim(at, stroke.slice.frames, before, (int32_t)(first - stroke.slice.first),
+                            (int32_t)(end - stroke.slice.first));
     }
 }
 
-void contour_draw_envelope(struct desk *desk, const struct voice *voice, struct span span,
+void contour_draw_envelope(struct desk *desk, const struct voice *voice, struct slice slice,
                            float *out)
 {
     const struct envelope *envelope = voice->envelope;
     const struct envelope_kind *kind = &ENVELOPE_KINDS[envelope->kind];
     struct segment traced[MOST_TRACED_SEGMENTS];
     if (kind->trace != NULL) {
-        contour_draw(desk, voice, span, traced, kind->trace(voice->value, traced), out);
+        contour_draw(desk, voice, slice, traced, kind->trace(voice->value, traced), out);
     } else {
-        contour_draw(desk, voice, span, envelope->segments, envelope->segment_count, out);
+        contour_draw(desk, voice, slice, envelope->segments, envelope->segment_count, out);
     }
 }

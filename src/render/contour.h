@@ -1,4 +1,4 @@
-/* Draws an envelope's segments over a span of a voice. Frames outside the voice become 0. */
+/* Draws an envelope's segments over a slice of a voice. Frames outside the voice become 0. */
 #ifndef GRANUM_RENDER_CONTOUR_H
 #define GRANUM_RENDER_CONTOUR_H
 
@@ -7,12 +7,12 @@
 /* A segment that is shorter than this is drawn as if it were not. */
 #define SHORTEST_FRAMES 1e-6
 
-/* It may overwrite the desk's positions. The span must hold one of the voice's frames. */
-void contour_draw(struct desk *desk, const struct voice *voice, struct span span,
+/* It may overwrite the desk's positions. The slice must hold one of the voice's frames. */
+void contour_draw(struct desk *desk, const struct voice *voice, struct slice slice,
                   const struct segment *segments, size_t count, float *out);
 
 /* The voice's own envelope. */
-void contour_draw_envelope(struct desk *desk, const struct voice *voice, struct span span,
+void contour_draw_envelope(struct desk *desk, const struct voice *voice, struct slice slice,
                            float *out);
 
 #endif

@@ -21,7 +21,7 @@ struct stage {
 void stage_init(struct stage *stage, const struct render_request *request);
 void stage_free(struct stage *stage);
 
-/* Each buffer holds one span of one grain, and has one use, so players can call each other. */
+/* Each buffer holds one slice of one grain, and has one use, so players can call each other. */
 struct desk {
     _Alignas(64) float sound[MOST_FRAMES];
     float envelope[MOST_FRAMES];

@@ -1,4 +1,4 @@
-/* Adds grains to a block, each a span at a time. */
+/* Adds grains to a block, each a slice at a time. */
 #include "render/play.h"
 
 #include <string.h>
@@ -38,31 +38,31 @@ struct part {
     const struct grain *grain;   /* By which the filter's checkpoints are found. */
 };
 
-/* The span that starts at a frame of the file, and ends with its chunk or at `end`. */
-static struct span span_at(const struct part *part, int64_t frame, int64_t end)
+/* The slice that starts at a frame of the file, and ends with its chunk or at `end`. */
+static struct slice slice_at(const struct part *part, int64_t frame, int64_t end)
 {
     const int64_t chunk = frame & -CHUNK;
     const int64_t anchor = chunk > part->first_frame ? chunk : part->first_frame;
-    return (struct span){anchor - part->voice->first_frame, frame - part->voice->first_frame,
-                         (size_t)((chunk + CHUNK < end ? chunk + CHUNK : end) - frame)};
+    return (struct slice){anchor - part->voice->first_frame, frame - part->voice->first_frame,
+                          (size_t)((chunk + CHUNK < end ? chunk + CHUNK : end) - frame)};
 }
 
 /* Leaves one channel in the desk's sound, unless it is silent. */
-static bool sound_channel(struct desk *desk, const struct part *part, struct span span,
+static bool sound_channel(struct desk *desk, const struct part *part, struct slice slice,
                           size_t channel)
 {
     static const float silence[GROUP];
     const bool sounds =
-        PLAYERS[part->voice->source->kind](desk, part->voice, span, channel, desk->sound);
+        PLAYERS[part->voice->source->kind](desk, part->voice, slice, channel, desk->sound);
     if (part->filter == NULL) {
         return sounds;
     }
     if (!sounds) {
-        memset(desk->sound, 0, span.frames * sizeof(float));
+        memset(desk->sound, 0, slice.frames * sizeof(float));
     }
-    desk->kernels->trim(desk->sound, span.frames, silence, (int32_t)-span.first,
-                        (int32_t)(part->voice->frames - span.first));
-    desk->kernels->filter(desk->sound, span.frames, &part->filter->design,
+    desk->kernels->trim(desk->sound, slice.frames, silence, (int32_t)-slice.first,
+                        (int32_t)(part->voice->frames - slice.first));
+    desk->kernels->filter(desk->sound, slice.frames, &part->filter->design,
                           desk->filter_states[channel]);
     return true;
 }
@@ -102,11 +102,11 @@ static void warm_up(struct desk *desk, const struct part *part, int64_t frame, b
     }
     for (int64_t at = checkpoints_resume(&desk->checkpoints, run, desk->filter_states);
          at < frame;) {
-        const struct span span = span_at(part, at, frame);
+        const struct slice slice = slice_at(part, at, frame);
         for (size_t channel = 0; channel < part->channels; channel++) {
-            (void)sound_channel(desk, part, span, channel);
+            (void)sound_channel(desk, part, slice, channel);
         }
-        at += (int64_t)span.frames;
+        at += (int64_t)slice.frames;
     }
 }
 
@@ -157,7 +157,7 @@ static bool is_hann(const struct part *part)
     return part->voice->envelope->kind == ENVELOPE_HANN && part->routes <= 2;
 }
 
-static void play_spans(struct desk *desk, struct part part)
+static void play_slices(struct desk *desk, struct part part)
 {
     const struct voice *voice = part.voice;
     struct filter filter;
@@ -171,25 +171,25 @@ static void play_spans(struct desk *desk, struct part part)
         hann_init(&hann, voice);
     }
     for (int64_t frame = part.from_frame; frame < part.end_frame;) {
-        const struct span span = span_at(&part, frame, part.end_frame);
+        const struct slice slice = slice_at(&part, frame, part.end_frame);
         if (part.filter != NULL) {
             warm_up(desk, &part, frame, frame > part.from_frame);
         }
         if (!fused) {
-            contour_draw_envelope(desk, voice, span, desk->envelope);
+            contour_draw_envelope(desk, voice, slice, desk->envelope);
         }
         for (size_t channel = 0; channel < part.channels; channel++) {
-            const bool sounds = sound_channel(desk, &part, span, channel);
+            const bool sounds = sound_channel(desk, &part, slice, channel);
             if (sounds && fused) {
-                hann_aim(&hann, &part, frame, span.frames, desk->routes + channel);
+                hann_aim(&hann, &part, frame, slice.frames, desk->routes + channel);
                 desk->kernels->mix_hann(&hann, desk->sound);
             } else if (sounds) {
-                desk->kernels->mix(place_in(part.block, frame), part.block->stride, span.frames,
+                desk->kernels->mix(place_in(part.block, frame), part.block->stride, slice.frames,
                                    desk->sound, desk->envelope, desk->routes + channel,
                                    part.routes);
             }
         }
-        frame += (int64_t)span.frames;
+        frame += (int64_t)slice.frames;
     }
     if (part.filter != NULL && part.end_frame < voice->first_frame + voice->frames) {
         checkpoints_keep(&desk->checkpoints, run_of(&part, part.end_frame - 1, part.end_frame),
@@ -253,7 +253,7 @@ void play_grains(struct desk *desk, const struct grain *grains, size_t count, co
         }
         if (!tone) {
             part.grain = grain;
-            play_spans(desk, part);
+            play_slices(desk, part);
         }
     }
     if (queued > 0) {

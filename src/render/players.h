@@ -11,7 +11,7 @@ player play_fof;
 player play_vowel;
 
 /* Draws a sine at any speed, aliases and all. It may overwrite the desk's positions. */
-void draw_sine(struct desk *desk, const struct voice *voice, struct span span, struct track turns,
+void draw_sine(struct desk *desk, const struct voice *voice, struct slice slice, struct track turns,
                float *out);
 
 /* waves.c */

@@ -13,12 +13,12 @@ enum {
 /* So near to a whole frame, at its own speed, a recording is copied exactly. */
 static const double ALIGNED_FRAMES = 1e-6;
 
-/* Whether the span stays further than `reach` outside a recording that does not loop. */
-static bool is_outside(const struct voice *voice, struct span span, struct track track,
+/* Whether the slice stays further than `reach` outside a recording that does not loop. */
+static bool is_outside(const struct voice *voice, struct slice slice, struct track track,
                        const struct samples *samples, double reach)
 {
-    const double first = track_at(track, voice_time(voice, span.first));
-    const double last = track_at(track, voice_time(voice, span.first + (int64_t)span.frames));
+    const double first = track_at(track, voice_time(voice, slice.first));
+    const double last = track_at(track, voice_time(voice, slice.first + (int64_t)slice.frames));
     return !samples->loops &&
            (greater(first, last) < -reach || lesser(first, last) > (double)samples->frames + reach);
 }
@@ -28,33 +28,33 @@ static bool is_inside(const struct samples *samples, int64_t sample)
     return sample >= -SILENT_SAMPLES && sample <= samples->frames + SILENT_SAMPLES;
 }
 
-static bool read_plainly(struct desk *desk, const struct voice *voice, struct span span,
+static bool read_plainly(struct desk *desk, const struct voice *voice, struct slice slice,
                          struct track track, const struct signal *signal, enum quality quality,
                          float *out)
 {
     const struct samples *samples = signal->samples;
     const float *channel = samples->channel[signal->channel];
     if (samples->loops) {
-        read_cycle(desk, voice, span, track, channel, (uint32_t)samples->frames, quality, out);
+        read_cycle(desk, voice, slice, track, channel, (uint32_t)samples->frames, quality, out);
         return true;
     }
     if (track.bend == 0) {
         int64_t base = 0;
-        struct stride stride = track_stride(voice, span, track, 0, &base);
+        struct stride stride = track_stride(voice, slice, track, 0, &base);
         if (is_inside(samples, base + stride_whole(&stride, 0)) &&
-            is_inside(samples, base + stride_whole(&stride, span.frames))) {
+            is_inside(samples, base + stride_whole(&stride, slice.frames))) {
             stride.position += (uint64_t)base << 32;
-            stride_read(desk, &stride, span.frames, channel, quality, out);
+            stride_read(desk, &stride, slice.frames, channel, quality, out);
             return true;
         }
     }
-    if (is_outside(voice, span, track, samples, SILENT_SAMPLES)) {
+    if (is_outside(voice, slice, track, samples, SILENT_SAMPLES)) {
         return false;
     }
-    const int32_t origin = (int32_t)-track_locate(desk, voice, span, track, 0);
-    desk->kernels->confine(desk->whole, span.frames, origin - SILENT_SAMPLES,
+    const int32_t origin = (int32_t)-track_locate(desk, voice, slice, track, 0);
+    desk->kernels->confine(desk->whole, slice.frames, origin - SILENT_SAMPLES,
                            origin + (int32_t)samples->frames + SILENT_SAMPLES);
-    desk->kernels->read[quality](out, span.frames, channel, desk_positions(desk, 0), origin);
+    desk->kernels->read[quality](out, slice.frames, channel, desk_positions(desk, 0), origin);
     return true;
 }
 
@@ -64,7 +64,7 @@ static double copy_top_speed(const struct ladder *ladder, size_t rung)
     return band_top_speed(UNIT_SPEED_RUNG + rung);
 }
 
-/* A span's way through a copy. */
+/* A slice's way through a copy. */
 struct passage {
     struct stride stride;
     const int32_t *whole; /* Each frame's position, if it glides. */
@@ -96,12 +96,12 @@ static size_t page_end(const struct passage *passage, size_t first, size_t frame
     return first + GROUP;
 }
 
-static bool read_copy(const struct ladder *ladder, struct desk *desk, struct span span, size_t rung,
-                      float *out)
+static bool read_copy(const struct ladder *ladder, struct desk *desk, struct slice slice,
+                      size_t rung, float *out)
 {
     struct page_request request = {.signal = ladder->context, .rung = UNIT_SPEED_RUNG + rung};
     const double size = rung_size(request.rung);
-    if (is_outside(ladder->voice, span, ladder->track, request.signal->samples, 8 * size)) {
+    if (is_outside(ladder->voice, slice, ladder->track, request.signal->samples, 8 * size)) {
         return false;
     }
     const struct track track = track_scaled(ladder->track, GROUP / size);
@@ -109,13 +109,13 @@ static bool read_copy(const struct ladder *ladder, struct desk *desk, struct spa
                               .backwards = track.speed < 0};
     int64_t base = 0;
     if (passage.whole != NULL) {
-        base = track_locate(desk, ladder->voice, span, track, 0);
+        base = track_locate(desk, ladder->voice, slice, track, 0);
     } else {
-        passage.stride = track_stride(ladder->voice, span, track, 0, &base);
+        passage.stride = track_stride(ladder->voice, slice, track, 0, &base);
     }
-    for (size_t first = 0, end = 0; first < span.frames; first = end) {
+    for (size_t first = 0, end = 0; first < slice.frames; first = end) {
         const int32_t origin = page_origin(&passage, first);
-        end = page_end(&passage, first, span.frames);
+        end = page_end(&passage, first, slice.frames);
         if (passage.whole != NULL) {
             desk->kernels->confine(desk->whole + first, end - first, origin,
                                    origin + PAGE + PAGE_AFTER - READ_REACH);
@@ -138,16 +138,16 @@ static bool read_copy(const struct ladder *ladder, struct desk *desk, struct spa
     return true;
 }
 
-static bool read_cleanly(struct desk *desk, const struct voice *voice, struct span span,
+static bool read_cleanly(struct desk *desk, const struct voice *voice, struct slice slice,
                          struct track track, const struct signal *signal, float *out)
 {
     const struct ladder ladder = {
         RUNGS - UNIT_SPEED_RUNG, copy_top_speed, read_copy, voice, track, 1, signal};
     if (track.bend == 0) {
-        return read_copy(&ladder, desk, span, band_rung(fabs(track.speed)) - UNIT_SPEED_RUNG, out);
+        return read_copy(&ladder, desk, slice, band_rung(fabs(track.speed)) - UNIT_SPEED_RUNG, out);
     }
-    memset(out, 0, span.frames * sizeof *out);
-    ladder_add(&ladder, desk, span, out);
+    memset(out, 0, slice.frames * sizeof *out);
+    ladder_add(&ladder, desk, slice, out);
     return true;
 }
 
@@ -157,7 +157,7 @@ static struct signal signal_of(const struct voice *voice, size_t channel)
     return (struct signal){material->id, material->samples, channel, INT64_MIN, INT64_MAX};
 }
 
-bool play_file(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_file(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
                float *out)
 {
     const struct signal signal = signal_of(voice, channel);
@@ -169,7 +169,7 @@ bool play_file(struct desk *desk, const struct voice *voice, struct span span, s
                           voice->bend};
     const enum quality quality = desk->stage->request->quality;
     if (quality != QUALITY_SINC) {
-        return read_plainly(desk, voice, span, track, &signal, quality, out);
+        return read_plainly(desk, voice, slice, track, &signal, quality, out);
     }
     const double first = track_at(track, voice->lead);
     if (fabs(track.speed) == 1 && track.bend == 0 &&
@@ -177,14 +177,14 @@ bool play_file(struct desk *desk, const struct voice *voice, struct span span, s
         struct voice aligned = *voice;
         aligned.lead = 0;
         track.start = nearest_whole(first);
-        return read_plainly(desk, &aligned, span, track, &signal, QUALITY_LINEAR, out);
+        return read_plainly(desk, &aligned, slice, track, &signal, QUALITY_LINEAR, out);
     }
-    return read_cleanly(desk, voice, span, track, &signal, out);
+    return read_cleanly(desk, voice, slice, track, &signal, out);
 }
 
 /* A table that has more harmonics than a wave table holds, and is read slowly enough for them to be
  * heard, is a looped recording. */
-bool play_table(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_table(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
                 float *out)
 {
     const struct signal signal = signal_of(voice, channel);
@@ -194,19 +194,19 @@ bool play_table(struct desk *desk, const struct voice *voice, struct span span, 
     const struct track track = track_scaled(turns, size);
     const enum quality quality = desk->stage->request->quality;
     if (quality != QUALITY_SINC) {
-        return read_plainly(desk, voice, span, track, &signal, quality, out);
+        return read_plainly(desk, voice, slice, track, &signal, quality, out);
     }
     const double most_harmonics = rung_size(RUNGS - 1);
     if (size > 2 * most_harmonics &&
         fabs(turns.speed) * voice_slowest(voice) * most_harmonics < 0.5 &&
         fabs(track.speed) * voice_fastest(voice) < LIMIT_READ_RATIO) {
-        return read_cleanly(desk, voice, span, track, &signal, out);
+        return read_cleanly(desk, voice, slice, track, &signal, out);
     }
-    return play_wave(desk, voice, span, channel, out);
+    return play_wave(desk, voice, slice, channel, out);
 }
 
 /* The line has put the tap's place in it, in frames, in its position. */
-bool play_tap(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_tap(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
               float *out)
 {
     (void)channel;
@@ -214,6 +214,6 @@ bool play_tap(struct desk *desk, const struct voice *voice, struct span span, si
     const struct track track = {voice->value[PARAMETER_POSITION], voice->value[PARAMETER_SPEED],
                                 voice->bend};
     return read_cleanly(
-        desk, voice, span, track,
+        desk, voice, slice, track,
         &desk->lines[stage->line_of_source[voice->source - stage->request->sources]], out);
 }

@@ -22,12 +22,12 @@ static int64_t wrapped(int64_t fixed, int64_t length)
     return fixed < 0 ? fixed + length : fixed;
 }
 
-static void locate_gliding(struct desk *desk, struct span span, double position, double speed,
+static void locate_gliding(struct desk *desk, struct slice slice, double position, double speed,
                            double bend, uint32_t period)
 {
     struct glide glide = {.position = position,
                           .speed = speed,
-                          .skip_groups = (size_t)(span.first - span.anchor) / GROUP,
+                          .skip_groups = (size_t)(slice.first - slice.anchor) / GROUP,
                           .period = period};
     const double rise = portable_expm1(bend);
     const double first_step = rise / bend;
@@ -36,25 +36,25 @@ static void locate_gliding(struct desk *desk, struct span span, double position,
         glide.advance = glide.advance * (1 + rise) + first_step;
     }
     glide.growth = 1 + glide.advance * bend;
-    desk->kernels->glide(desk_positions(desk, 0), span.frames, &glide);
+    desk->kernels->glide(desk_positions(desk, 0), slice.frames, &glide);
 }
 
 /* Where a track is at the anchor. */
-static double anchored_position(const struct voice *voice, struct span span, struct track track,
+static double anchored_position(const struct voice *voice, struct slice slice, struct track track,
                                 uint32_t period, int64_t *base)
 {
-    const double position = track_at(track, voice_time(voice, span.anchor));
+    const double position = track_at(track, voice_time(voice, slice.anchor));
     *base = period == 0 ? (int64_t)position & -PAGE : 0;
     return position - (double)*base;
 }
 
-struct stride track_stride(const struct voice *voice, struct span span, struct track track,
+struct stride track_stride(const struct voice *voice, struct slice slice, struct track track,
                            uint32_t period, int64_t *base)
 {
-    const double position = anchored_position(voice, span, track, period, base);
+    const double position = anchored_position(voice, slice, track, period, base);
     if (period == 0) {
         const uint64_t step = to_fixed(track.speed);
-        return (struct stride){to_fixed(position) + step * (uint64_t)(span.first - span.anchor),
+        return (struct stride){to_fixed(position) + step * (uint64_t)(slice.first - slice.anchor),
                                (int64_t)step, 0};
     }
     const int64_t length = (int64_t)period << 32;
@@ -62,7 +62,7 @@ struct stride track_stride(const struct voice *voice, struct span span, struct t
     int64_t start = wrapped(to_fixed_around(position, period), length);
     /* A product could overflow, so the frames since the anchor are added a power of two at a time.
      */
-    for (int64_t left = span.first - span.anchor, leap = wrapped(step, length); left > 0;
+    for (int64_t left = slice.first - slice.anchor, leap = wrapped(step, length); left > 0;
          left /= 2) {
         start = left % 2 == 1 ? wrapped(start + leap - length, length) : start;
         leap = wrapped(2 * leap - length, length);
@@ -70,17 +70,17 @@ struct stride track_stride(const struct voice *voice, struct span span, struct t
     return (struct stride){(uint64_t)start, step, period};
 }
 
-int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
+int64_t track_locate(struct desk *desk, const struct voice *voice, struct slice slice,
                      struct track track, uint32_t period)
 {
     int64_t base = 0;
     if (track.bend == 0) {
-        const struct stride stride = track_stride(voice, span, track, period, &base);
-        desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
+        const struct stride stride = track_stride(voice, slice, track, period, &base);
+        desk->kernels->stride(desk_positions(desk, 0), slice.frames, &stride);
     } else {
         const double speed =
-            track.speed * portable_exp(track.bend * voice_time(voice, span.anchor));
-        locate_gliding(desk, span, anchored_position(voice, span, track, period, &base), speed,
+            track.speed * portable_exp(track.bend * voice_time(voice, slice.anchor));
+        locate_gliding(desk, slice, anchored_position(voice, slice, track, period, &base), speed,
                        track.bend, period);
     }
     return base;
@@ -100,31 +100,32 @@ void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
     }
 }
 
-void read_cycle(struct desk *desk, const struct voice *voice, struct span span, struct track track,
-                const float *samples, uint32_t period, enum quality quality, float *out)
+void read_cycle(struct desk *desk, const struct voice *voice, struct slice slice,
+                struct track track, const float *samples, uint32_t period, enum quality quality,
+                float *out)
 {
     if (track.bend == 0) {
         int64_t base = 0;
-        const struct stride stride = track_stride(voice, span, track, period, &base);
-        stride_read(desk, &stride, span.frames, samples, quality, out);
+        const struct stride stride = track_stride(voice, slice, track, period, &base);
+        stride_read(desk, &stride, slice.frames, samples, quality, out);
     } else {
-        (void)track_locate(desk, voice, span, track, period);
-        desk->kernels->confine(desk->whole, span.frames, 0, (int32_t)period);
-        desk->kernels->read[quality](out, span.frames, samples, desk_positions(desk, 0), 0);
+        (void)track_locate(desk, voice, slice, track, period);
+        desk->kernels->confine(desk->whole, slice.frames, 0, (int32_t)period);
+        desk->kernels->read[quality](out, slice.frames, samples, desk_positions(desk, 0), 0);
     }
 }
 
-const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,
+const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct slice slice,
                              struct track turns)
 {
     if (turns.bend != 0) {
-        (void)track_locate(desk, voice, span, turns, 0);
+        (void)track_locate(desk, voice, slice, turns, 0);
         return desk->fraction;
     }
-    struct stride stride = {fine_phase(track_at(turns, voice_time(voice, span.anchor))),
+    struct stride stride = {fine_phase(track_at(turns, voice_time(voice, slice.anchor))),
                             (int64_t)fine_phase(turns.speed), 0};
-    stride.position += (uint64_t)stride.step * (uint64_t)(span.first - span.anchor);
-    desk->kernels->stride(desk_positions(desk, 0), span.frames, &stride);
+    stride.position += (uint64_t)stride.step * (uint64_t)(slice.first - slice.anchor);
+    desk->kernels->stride(desk_positions(desk, 0), slice.frames, &stride);
     return (const uint32_t *)desk->whole;
 }
 
@@ -142,11 +143,11 @@ static double set_side(struct fade *fade, size_t side, double log_speed, double 
     return clamped(-start / step, -GROUP, MOST_FRAMES + GROUP);
 }
 
-void ladder_add(const struct ladder *ladder, struct desk *desk, struct span span, float *out)
+void ladder_add(const struct ladder *ladder, struct desk *desk, struct slice slice, float *out)
 {
     const double bend = ladder->track.bend;
     const double speed = greater(fabs(ladder->track.speed), 1e-30);
-    const double log_speed = portable_log(speed) + bend * voice_time(ladder->voice, span.anchor);
+    const double log_speed = portable_log(speed) + bend * voice_time(ladder->voice, slice.anchor);
     const double anchored = portable_exp(log_speed);
     const double later = portable_exp(log_speed + bend * MOST_FRAMES);
     const double slowest = greater(lesser(anchored, later), speed * voice_slowest(ladder->voice));
@@ -162,12 +163,12 @@ void ladder_add(const struct ladder *ladder, struct desk *desk, struct span span
             rung > 0   ? set_side(&fade, 1, log_speed, bend, ladder->top_speed(ladder, rung - 1))
             : bend > 0 ? 0
                        : MOST_FRAMES;
-        const struct span part =
-            span_within(span, span.anchor + (int64_t)(bend > 0 ? too_slow : too_fast),
-                        span.anchor + (int64_t)(bend > 0 ? too_fast : too_slow) + 1);
+        const struct slice part =
+            slice_within(slice, slice.anchor + (int64_t)(bend > 0 ? too_slow : too_fast),
+                         slice.anchor + (int64_t)(bend > 0 ? too_fast : too_slow) + 1);
         if (part.frames > 0 && ladder->play(ladder, desk, part, rung, desk->layer)) {
-            fade.offset = (float)(part.first - span.anchor);
-            desk->kernels->blend(out + (part.first - span.first), part.frames, desk->layer, &fade);
+            fade.offset = (float)(part.first - slice.anchor);
+            desk->kernels->blend(out + (part.first - slice.first), part.frames, desk->layer, &fade);
         }
         if (fastest * LADDER_OVERLAP <= top) {
             break;

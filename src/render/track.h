@@ -51,21 +51,21 @@ static inline struct spin track_spin(const struct voice *voice, struct track tur
 }
 
 /* A steady sine, whose level is 1 and does not fade. */
-static inline struct sinusoid track_sinusoid(const struct voice *voice, struct span span,
+static inline struct sinusoid track_sinusoid(const struct voice *voice, struct slice slice,
                                              struct track turns)
 {
     return (struct sinusoid){.spin = track_spin(voice, turns),
-                             .first_group = voice_group(voice, span.first),
+                             .first_group = voice_group(voice, slice.first),
                              .level = 1};
 }
 
-/* A steady track's walk through a span. With a `period`, it wraps into that. Without, it is counted
- * from `*base`, which is set to a multiple of PAGE. */
-struct stride track_stride(const struct voice *voice, struct span span, struct track track,
+/* A steady track's walk through a slice. With a `period`, it wraps into that. Without, it is
+ * counted from `*base`, which is set to a multiple of PAGE. */
+struct stride track_stride(const struct voice *voice, struct slice slice, struct track track,
                            uint32_t period, int64_t *base);
 
 /* Likewise for any track: writes the desk's positions, and returns their base. */
-int64_t track_locate(struct desk *desk, const struct voice *voice, struct span span,
+int64_t track_locate(struct desk *desk, const struct voice *voice, struct slice slice,
                      struct track track, uint32_t period);
 
 static inline int32_t stride_whole(const struct stride *stride, size_t frame)
@@ -78,18 +78,19 @@ void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
                  const float *samples, enum quality quality, float *out);
 
 /* Reads any track round a loop of `period` samples. */
-void read_cycle(struct desk *desk, const struct voice *voice, struct span span, struct track track,
-                const float *samples, uint32_t period, enum quality quality, float *out);
+void read_cycle(struct desk *desk, const struct voice *voice, struct slice slice,
+                struct track track, const float *samples, uint32_t period, enum quality quality,
+                float *out);
 
 /* The phase at each frame, in one of the desk's position buffers. */
-const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct span span,
+const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct slice slice,
                              struct track turns);
 
 /* Ways to play a voice, each good up to some speed. Above the last it is silent. */
 struct ladder {
     size_t rungs;
     double (*top_speed)(const struct ladder *ladder, size_t rung); /* These rise by 8/7 or more. */
-    bool (*play)(const struct ladder *ladder, struct desk *desk, struct span span, size_t rung,
+    bool (*play)(const struct ladder *ladder, struct desk *desk, struct slice slice, size_t rung,
                  float *out);
     const struct voice *voice;
     struct track track;
@@ -101,6 +102,6 @@ struct ladder {
 #define LADDER_OVERLAP 1.08
 
 /* Adds a gliding track to `out`, through the desk's layer. */
-void ladder_add(const struct ladder *ladder, struct desk *desk, struct span span, float *out);
+void ladder_add(const struct ladder *ladder, struct desk *desk, struct slice slice, float *out);
 
 #endif

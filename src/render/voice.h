@@ -23,17 +23,17 @@ struct voice {
 
 /* Whole groups of a voice's frames, aligned in the file and within one chunk. Sums are worked out
  * in double precision at the anchor, which is the chunk's start or else the voice's first group,
- * and run on from there. So a frame's value does not depend on where its span begins. */
-struct span {
+ * and run on from there. So a frame's value does not depend on where its slice begins. */
+struct slice {
     int64_t anchor;
     int64_t first;
     size_t frames;
 };
 
-/* Writes a span of one channel of the source, and returns true; or returns false for silence. What
+/* Writes a slice of one channel of the source, and returns true; or returns false for silence. What
  * it writes for frames outside the voice must be finite, and is not heard. */
-typedef bool player(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
-                    float *out);
+typedef bool player(struct desk *desk, const struct voice *voice, struct slice slice,
+                    size_t channel, float *out);
 
 static inline void voice_init(struct voice *voice, const struct stage *stage,
                               const struct grain *grain)
@@ -94,15 +94,15 @@ static inline double voice_fastest(const struct voice *voice)
     return greater(voice->value[PARAMETER_GLISSANDO], 1);
 }
 
-/* The groups of a span that hold any of the frames from `first` up to `end`. There may be none. */
-static inline struct span span_within(struct span span, int64_t first, int64_t end)
+/* The groups of a slice that hold any of the frames from `first` up to `end`. There may be none. */
+static inline struct slice slice_within(struct slice slice, int64_t first, int64_t end)
 {
-    const int64_t skipped = first > span.first ? (first - span.first) & -GROUP : 0;
-    const int64_t reached = end - span.first < (int64_t)span.frames
-                                ? (end - span.first + GROUP - 1) & -GROUP
-                                : (int64_t)span.frames;
-    return (struct span){span.anchor, span.first + skipped,
-                         reached > skipped ? (size_t)(reached - skipped) : 0};
+    const int64_t skipped = first > slice.first ? (first - slice.first) & -GROUP : 0;
+    const int64_t reached = end - slice.first < (int64_t)slice.frames
+                                ? (end - slice.first + GROUP - 1) & -GROUP
+                                : (int64_t)slice.frames;
+    return (struct slice){slice.anchor, slice.first + skipped,
+                          reached > skipped ? (size_t)(reached - skipped) : 0};
 }
 
 #endif

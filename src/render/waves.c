@@ -10,18 +10,18 @@ static double wave_top_speed(const struct ladder *ladder, size_t rung)
     return 0.5 / rung_size(ladder->rungs - 1 - rung);
 }
 
-static bool read_wave(const struct ladder *ladder, struct desk *desk, struct span span, size_t rung,
-                      float *out)
+static bool read_wave(const struct ladder *ladder, struct desk *desk, struct slice slice,
+                      size_t rung, float *out)
 {
     const struct voice *voice = ladder->voice;
     const struct wavetable *table =
         tables_wave(&desk->stage->tables, voice->source, ladder->rungs - 1 - rung);
-    read_cycle(desk, voice, span, track_scaled(ladder->track, table->cycle), table->samples,
+    read_cycle(desk, voice, slice, track_scaled(ladder->track, table->cycle), table->samples,
                table->period, QUALITY_SINC, out);
     return true;
 }
 
-bool play_wave(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_wave(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
                float *out)
 {
     (void)channel;
@@ -35,20 +35,20 @@ bool play_wave(struct desk *desk, const struct voice *voice, struct span span, s
                             NULL};
     ladder.track.start -= nearest_whole(ladder.track.start);
     if (voice->bend != 0) {
-        memset(out, 0, span.frames * sizeof *out);
-        ladder_add(&ladder, desk, span, out);
+        memset(out, 0, slice.frames * sizeof *out);
+        ladder_add(&ladder, desk, slice, out);
         return true;
     }
     const double room = TOO_FAST / greater(fabs(ladder.track.speed), 1e-30);
     if (room < 1) {
         return false;
     }
-    return read_wave(&ladder, desk, span,
+    return read_wave(&ladder, desk, slice,
                      rung_within(room) < fullest ? fullest - rung_within(room) : 0, out);
 }
 
 /* A glissando keeps only the harmonics that stay below half the sample rate throughout. */
-bool play_pulse(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_pulse(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
                 float *out)
 {
     (void)channel;
@@ -63,15 +63,15 @@ bool play_pulse(struct desk *desk, const struct voice *voice, struct span span, 
     const struct pulse pulse = {harmonics, (float)(1 - chroma), (float)(1 - last_rest),
                                 (float)last_rest,
                                 (float)(chroma < 1 ? (1 - chroma) / last_rest : 1.0 / harmonics)};
-    desk->kernels->pulse(out, span.frames, track_phases(desk, voice, span, turns), &pulse);
+    desk->kernels->pulse(out, slice.frames, track_phases(desk, voice, slice, turns), &pulse);
     return true;
 }
 
-bool play_noise(struct desk *desk, const struct voice *voice, struct span span, size_t channel,
+bool play_noise(struct desk *desk, const struct voice *voice, struct slice slice, size_t channel,
                 float *out)
 {
     (void)channel;
     const uint64_t key = random_bits((uint64_t)(int64_t)voice->value[PARAMETER_NOISE_SEED], 0);
-    desk->kernels->noise(out, span.frames, key, (uint32_t)span.first);
+    desk->kernels->noise(out, slice.frames, key, (uint32_t)slice.first);
     return true;
 }

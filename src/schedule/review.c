@@ -114,11 +114,32 @@ static void review_spectrum(const struct review *review, const struct grain *gra
     }
 }
 
+/* A formant has its own level at the end of the rise, and is e^(pi bandwidth rise) times that at
+ * the start. Past e^6, the rise no longer hides it. */
+static void review_formant(const struct review *review, const struct grain *grain,
+                           const struct source *source)
+{
+    static const double usual_vowel_hz = 100;
+    const double *value = grain->value;
+    const double bandwidth_hz = source->kind == SOURCE_FOF
+                                    ? value[PARAMETER_BANDWIDTH]
+                                    : usual_vowel_hz * value[PARAMETER_BANDWIDTH_FACTOR];
+    if (PI * bandwidth_hz * lesser(value[PARAMETER_RISE], value[PARAMETER_DURATION]) > 6) {
+        WARN_ONCE(review, grain,
+                  source->kind == SOURCE_FOF ? PARAMETER_BANDWIDTH : PARAMETER_BANDWIDTH_FACTOR,
+                  "a formant this wide dies away within its rise, which then swells far above the "
+                  "amplitude; lower \"bandwidth\" or \"rise\"");
+    }
+}
+
 static bool review_grain(const struct review *review, const struct grain *grain)
 {
     const struct score *score = review->score;
     const struct source *source = &score->sources[(size_t)(int64_t)grain->value[PARAMETER_SOURCE]];
     review_spectrum(review, grain, source);
+    if (source->kind == SOURCE_FOF || source->kind == SOURCE_VOWEL) {
+        review_formant(review, grain, source);
+    }
     if (grain->value[PARAMETER_CHANNEL] > (double)(int)score->layout.channels + 0.5) {
         WARN_ONCE(review, grain, PARAMETER_CHANNEL,
                   "\"channel\" passes the layout's %zu, and wraps round to the first; lower it, or "
