@@ -9,4 +9,5 @@ libgranum_a_SOURCES += \
 	src/base/output.c src/base/output.h \
 	src/base/path.c src/base/path.h \
 	src/base/text.c src/base/text.h \
+	src/base/threads.c src/base/threads.h \
 	src/base/utf8.c src/base/utf8.h

@@ -3,7 +3,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +13,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/names.h"
+#include "base/threads.h"
 #include "base/utf8.h"
 #include "cli/messages.h"
 #include "grain/source.h"
@@ -348,14 +348,6 @@ static char *filter_help(int key, const char *text, void *input)
     return key == ARGP_KEY_HELP_DUP_ARGS_NOTE || text == NULL ? NULL : memory_format("%s", text);
 }
 
-static size_t usable_cpus(void)
-{
-    cpu_set_t set;
-    const long count = sched_getaffinity(0, sizeof set, &set) == 0 ? CPU_COUNT(&set)
-                                                                   : sysconf(_SC_NPROCESSORS_ONLN);
-    return count < 1 ? 1 : count > LIMIT_THREADS ? LIMIT_THREADS : (size_t)count;
-}
-
 void options_parse(struct options *options, const struct usage *usage, int argc, char **argv,
                    void *own)
 {
@@ -364,7 +356,7 @@ void options_parse(struct options *options, const struct usage *usage, int argc,
                                             .load_samples = sound_load},
                                 .encoding = ENCODING_PCM24,
                                 .cut.only = memory_new((size_t)argc, sizeof(char *)),
-                                .threads = usable_cpus(),
+                                .threads = threads_usable(),
                                 .own = own};
     struct argp_child children[MOST_GROUPS + 2] = {0};
     int count = 0;

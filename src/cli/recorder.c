@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "cli/fingerprint.h"
 #include "cli/mix.h"
 #include "numeric/digest.h"
@@ -168,8 +169,9 @@ static void record_seed(struct recorder *recorder, size_t index)
     }
 }
 
-static void *work(void *context)
+static void work(void *context, size_t thread)
 {
+    (void)thread;
     struct recorder *recorder = context;
     const size_t count = recorder->batch->seed_count;
     (void)pthread_mutex_lock(&recorder->lock);
@@ -182,23 +184,6 @@ static void *work(void *context)
         progress_show(&recorder->progress, (double)++recorder->finished / (double)count);
     }
     (void)pthread_mutex_unlock(&recorder->lock);
-    return NULL;
-}
-
-/* The caller is one of the workers. If the system has fewer threads to give, those do it all. */
-static void run_workers(struct recorder *recorder)
-{
-    pthread_t *threads = memory_new(recorder->workers, sizeof *threads);
-    size_t started = 0;
-    while (started + 1 < recorder->workers &&
-           pthread_create(&threads[started], NULL, work, recorder) == 0) {
-        started++;
-    }
-    (void)work(recorder);
-    while (started > 0) {
-        (void)pthread_join(threads[--started], NULL);
-    }
-    free(threads);
 }
 
 void recorder_run(const struct batch *batch, cJSON *files, struct diagnostics *diagnostics)
@@ -214,7 +199,7 @@ void recorder_run(const struct batch *batch, cJSON *files, struct diagnostics *d
     }
     recorder.results = memory_new(batch->seed_count, sizeof *recorder.results);
     progress_start(&recorder.progress, options, "rendering");
-    run_workers(&recorder);
+    threads_run(recorder.workers, work, &recorder);
     progress_end(&recorder.progress);
     for (struct result *result = recorder.results; result < recorder.results + recorder.begun;
          result++) {

@@ -63,6 +63,27 @@ static void encode_tile(const struct encoder *encoder, const struct block *block
     }
 }
 
+/* The commonest float file needs only its two channels zipped, four frames at a time. */
+static bool encode_stereo_floats(const struct encoder *encoder, const struct block *block)
+{
+    typedef float quad __attribute__((vector_size(16)));
+    if (encoder->encoding != ENCODING_FLOAT || block->channels != 2 ||
+        BYTE_ORDER != LITTLE_ENDIAN) {
+        return false;
+    }
+    const struct block own = *block;
+    for (size_t i = 0; i < own.frames; i += 4) {
+        quad left;
+        quad right;
+        memcpy(&left, block_channel(&own, 0) + i, sizeof left);
+        memcpy(&right, block_channel(&own, 1) + i, sizeof right);
+        const quad zipped[2] = {{left[0], right[0], left[1], right[1]},
+                                {left[2], right[2], left[3], right[3]}};
+        memcpy(own.encoded + i * 2 * sizeof(float), zipped, sizeof zipped);
+    }
+    return true;
+}
+
 static void prepare(void *context, struct block *block)
 {
     const struct encoder *encoder = context;
@@ -73,6 +94,9 @@ static void prepare(void *context, struct block *block)
         }
         const float peak = encoder->kernels->peak(block_channel(block, c), block->frames);
         block->peak = isnan(peak) ? INFINITY : peak > block->peak ? peak : block->peak;
+    }
+    if (encode_stereo_floats(encoder, block)) {
+        return;
     }
     for (size_t done = 0; done < block->frames; done += TILE_FRAMES) {
         for (size_t c = 0; c < block->channels; c++) {

@@ -20,6 +20,7 @@ enum {
     SWEEPS_PER_IDLE = 4,
     SMALL_SLAB_BYTES = 1 << 18,
     SMALL_SLABS = 32, /* Until then, a large one would be much of all the memory in use. */
+    SMALL_SIGNAL_FRAMES = 1 << 18,
     LARGE_SLAB_BYTES = 2 << 20, /* A huge page of memory. */
 };
 
@@ -86,7 +87,7 @@ static void push(struct page **list, struct page *page)
     *list = page;
 }
 
-static struct page *take_page(struct pages *pages)
+static struct page *take_page(struct pages *pages, const struct signal *signal)
 {
     (void)pthread_mutex_lock(&pages->lock);
     struct page *page = pages->spare;
@@ -94,8 +95,10 @@ static struct page *take_page(struct pages *pages)
         pages->spare = page->next;
     } else {
         if (pages->slab_left == 0) {
-            const size_t bytes =
-                pages->slabs.block_count < SMALL_SLABS ? SMALL_SLAB_BYTES : LARGE_SLAB_BYTES;
+            const size_t bytes = pages->slabs.block_count < SMALL_SLABS &&
+                                         signal->samples->frames < SMALL_SIGNAL_FRAMES
+                                     ? SMALL_SLAB_BYTES
+                                     : LARGE_SLAB_BYTES;
             pages->slab = arena_adopt(&pages->slabs, memory_aligned(bytes, 1));
             pages->slab_left = bytes / sizeof *page;
         }
@@ -163,7 +166,7 @@ static const float *make_page(struct pages *pages, struct page_bench *bench,
         whole.end_frame > request->signal->end_frame) {
         return make_part(pages, bench, request);
     }
-    struct page *page = take_page(pages);
+    struct page *page = take_page(pages, request->signal);
     page->key = key;
     atomic_store_explicit(&page->used_frame, bench->frame, memory_order_relaxed);
     make_batch(pages, bench, request->signal, whole, page->samples);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "numeric/portable.h"
 #include "render/dealer.h"
 #include "render/limiter.h"
@@ -14,9 +15,6 @@
 
 enum {
     SLOTS_PER_THREAD = 3,
-    SPINS = 400,
-    PAUSES_PER_SPIN = 8,
-    STACK_BYTES = 2 << 20,
     CHANNEL_PADDING = 5 * GROUP, /* It also keeps channels from sharing sets of the cache. */
 };
 
@@ -43,31 +41,9 @@ struct crew {
     bool failed;
 };
 
-struct worker {
-    struct crew *crew;
-    size_t number;
-    pthread_t thread;
-};
-
-/* A lock is seldom held for as long as it takes to fall asleep and be woken. */
-static void lock_soon(pthread_mutex_t *lock)
-{
-    for (int tries = 0; tries < SPINS; tries++) {
-        if (pthread_mutex_trylock(lock) == 0) {
-            return;
-        }
-        for (int i = 0; i < PAUSES_PER_SPIN; i++) {
-#ifdef __x86_64__
-            __builtin_ia32_pause();
-#endif
-        }
-    }
-    (void)pthread_mutex_lock(lock);
-}
-
 static void fail(struct crew *crew)
 {
-    lock_soon(&crew->lock);
+    threads_lock_soon(&crew->lock);
     crew->failed = true;
     (void)pthread_cond_broadcast(&crew->freed);
     (void)pthread_mutex_unlock(&crew->lock);
@@ -76,8 +52,8 @@ static void fail(struct crew *crew)
 /* NULL when there is no more to do. */
 static struct slot *take_block(struct crew *crew, struct hand *hand)
 {
-    lock_soon(&crew->deal_lock);
-    lock_soon(&crew->lock);
+    threads_lock_soon(&crew->deal_lock);
+    threads_lock_soon(&crew->lock);
     const bool more = crew->dealer.next_frame < crew->dealer.end_frame;
     while (more && !crew->failed && crew->dealt - crew->written == crew->slot_count) {
         (void)pthread_cond_wait(&crew->freed, &crew->lock);
@@ -94,13 +70,14 @@ static struct slot *take_block(struct crew *crew, struct hand *hand)
     return slot;
 }
 
-static void apply_gain(const struct worker *worker, struct desk *desk, const struct block *block)
+static void apply_gain(const struct crew *crew, size_t thread, struct desk *desk,
+                       const struct block *block)
 {
-    const struct control *gain = &worker->crew->request->gain;
+    const struct control *gain = &crew->request->gain;
     for (size_t done = 0; done < block->frames; done += CHUNK) {
         const size_t frames = block->frames - done < CHUNK ? block->frames - done : CHUNK;
-        const bool varies = control_fill(gain, worker->number, block->first_frame + (int64_t)done,
-                                         frames, desk->factor);
+        const bool varies =
+            control_fill(gain, thread, block->first_frame + (int64_t)done, frames, desk->factor);
         for (size_t c = 0; (varies || desk->factor[0] != 1) && c < block->channels; c++) {
             /* A bias of -0 leaves even the sign of a zero as the plain product has it. */
             desk->kernels->scale(block_channel(block, c) + done, frames,
@@ -109,10 +86,9 @@ static void apply_gain(const struct worker *worker, struct desk *desk, const str
     }
 }
 
-static void play_block(const struct worker *worker, struct desk *desk, const struct hand *hand,
-                       struct slot *slot)
+static void play_block(const struct crew *crew, size_t thread, struct desk *desk,
+                       const struct hand *hand, struct slot *slot)
 {
-    const struct crew *crew = worker->crew;
     const struct render_request *request = crew->request;
     const bool keyed = limiter_is_keyed(request);
     struct block *block = &slot->whole;
@@ -134,7 +110,7 @@ static void play_block(const struct worker *worker, struct desk *desk, const str
         key.sound = block_channel(block, request->layout->channels);
         play_grains(desk, hand->grains, hand->count, NULL, &crew->stage.panner, &key);
     }
-    apply_gain(worker, desk, block);
+    apply_gain(crew, thread, desk, block);
     slot->wanted = block_within(*block, crew->dealer.first_frame, crew->dealer.end_frame);
     if (crew->sink.prepare != NULL) {
         crew->sink.prepare(crew->sink.context, &slot->wanted);
@@ -143,14 +119,14 @@ static void play_block(const struct worker *worker, struct desk *desk, const str
 
 static void hand_in(struct crew *crew, struct slot *slot)
 {
-    lock_soon(&crew->lock);
+    threads_lock_soon(&crew->lock);
     slot->ready = true;
     while (!crew->writing && !crew->failed && crew->slots[crew->written % crew->slot_count].ready) {
         slot = &crew->slots[crew->written % crew->slot_count];
         crew->writing = true;
         (void)pthread_mutex_unlock(&crew->lock);
         const bool written = crew->sink.write(crew->sink.context, &slot->wanted);
-        lock_soon(&crew->lock);
+        threads_lock_soon(&crew->lock);
         crew->writing = slot->ready = false;
         crew->failed |= !written;
         crew->written++;
@@ -160,41 +136,17 @@ static void hand_in(struct crew *crew, struct slot *slot)
     (void)pthread_mutex_unlock(&crew->lock);
 }
 
-static void *work(void *context)
+static void work(void *context, size_t thread)
 {
-    const struct worker *worker = context;
-    struct desk *desk = desk_new(&worker->crew->stage);
+    struct crew *crew = context;
+    struct desk *desk = desk_new(&crew->stage);
     struct hand hand = {0};
-    for (struct slot *slot = NULL; (slot = take_block(worker->crew, &hand)) != NULL;) {
-        play_block(worker, desk, &hand, slot);
-        hand_in(worker->crew, slot);
+    for (struct slot *slot = NULL; (slot = take_block(crew, &hand)) != NULL;) {
+        play_block(crew, thread, desk, &hand, slot);
+        hand_in(crew, slot);
     }
     hand_free(&hand);
     desk_free(desk);
-    return NULL;
-}
-
-/* The caller is one of the workers. If the system has fewer threads to give, those do it all. */
-static void run_crew(struct crew *crew, size_t threads)
-{
-    struct worker *workers = memory_new(threads, sizeof *workers);
-    pthread_attr_t attributes;
-    (void)pthread_attr_init(&attributes);
-    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    size_t started = 1;
-    for (; started < threads; started++) {
-        workers[started] = (struct worker){.crew = crew, .number = started};
-        if (pthread_create(&workers[started].thread, &attributes, work, &workers[started]) != 0) {
-            break;
-        }
-    }
-    (void)pthread_attr_destroy(&attributes);
-    workers[0].crew = crew;
-    (void)work(&workers[0]);
-    for (size_t i = 1; i < started; i++) {
-        (void)pthread_join(workers[i].thread, NULL);
-    }
-    free(workers);
 }
 
 bool render_feeds_back(const struct render_request *request)
@@ -236,7 +188,7 @@ bool render(const struct render_request *request, const struct grain_stream *gra
                         .written_frame = INT64_MIN};
     stage_init(&crew.stage, request);
     dealer_init(&crew.dealer, &crew.stage, grains, first_frame, end_frame, crew.slot_count, tally);
-    run_crew(&crew, threads);
+    threads_run(threads, work, &crew);
     dealer_free(&crew.dealer);
     stage_free(&crew.stage);
     for (size_t i = 0; i < crew.slot_count; i++) {

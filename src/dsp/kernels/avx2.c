@@ -17,6 +17,11 @@ INLINE floats greater_of(floats a, floats b)
     return _mm256_max_ps(a, b);
 }
 
+INLINE ints larger_ints(ints a, ints b)
+{
+    return (ints)_mm256_max_epi32((__m256i)a, (__m256i)b);
+}
+
 INLINE floats pick(const float *window, ints index)
 {
     return _mm256_blendv_ps(_mm256_permutevar8x32_ps(load(window), (__m256i)index),

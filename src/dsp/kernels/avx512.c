@@ -17,6 +17,11 @@ INLINE floats greater_of(floats a, floats b)
     return _mm512_max_ps(a, b);
 }
 
+INLINE ints larger_ints(ints a, ints b)
+{
+    return (ints)_mm512_max_epi32((__m512i)a, (__m512i)b);
+}
+
 INLINE __m512 load_eight_pairs(const float *samples, const int32_t *whole, int64_t shift)
 {
     return _mm512_insertf32x8(_mm512_castps256_ps512(load_four_pairs(samples, whole, shift)),

@@ -16,6 +16,11 @@ INLINE floats greater_of(floats a, floats b)
     return choose(a > b, a, b);
 }
 
+INLINE ints larger_ints(ints a, ints b)
+{
+    return choose_ints(a > b, a, b);
+}
+
 INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
                   floats *tap)
 {

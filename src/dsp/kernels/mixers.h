@@ -59,11 +59,13 @@ KERNEL void mix_kernel(float *out, size_t stride, size_t frames, const float *so
 /* As integers, magnitudes keep their order, and NaN comes above infinity. */
 KERNEL float peak_kernel(const float *sound, size_t frames)
 {
-    ints most = {0};
-    for (size_t i = 0; i < frames; i += LANES) {
-        const ints inside = lane_numbers() + (int32_t)i < (int32_t)frames;
-        const ints size = (ints)load_words(sound + i) & INT32_MAX & inside;
-        most = choose_ints(size > most, size, most);
+    const size_t whole = frames / LANES * LANES;
+    const ints tail = whole < frames ? (ints)load_words(sound + whole) &
+                                           (lane_numbers() < (int32_t)(frames - whole))
+                                     : (ints){0};
+    ints most = tail & INT32_MAX;
+    for (size_t i = 0; i < whole; i += LANES) {
+        most = larger_ints(most, (ints)load_words(sound + i) & INT32_MAX);
     }
     int32_t bits = 0;
     for (size_t lane = 0; lane < LANES; lane++) {

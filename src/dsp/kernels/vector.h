@@ -19,6 +19,7 @@ enum { PARTS = GROUP / LANES, MOST_TAPS = 6 };
 /* Each level supplies these. The first two give b where either is NaN. */
 INLINE floats lesser_of(floats a, floats b);
 INLINE floats greater_of(floats a, floats b);
+INLINE ints larger_ints(ints a, ints b);
 
 /* tap[k] becomes samples[whole[lane] - origin + k], for an even number of taps. */
 INLINE void fetch(const float *samples, const int32_t *whole, int32_t origin, size_t taps,
