@@ -21,19 +21,22 @@ enum {
 struct slot {
     struct block whole;
     struct block wanted;
-    bool ready;
+    size_t number;
+    bool busy; /* From when it is dealt until it is written. */
 };
 
 struct crew {
     const struct render_request *request;
     struct sink sink;
     struct stage stage;
-    pthread_mutex_t deal_lock; /* For the dealer and `dealt`. It is taken before `lock`. */
+    pthread_mutex_t deal_lock; /* For the next three. */
     struct dealer dealer;
     size_t dealt;
+    bool misdealt;
     pthread_mutex_t lock; /* For all below. */
     pthread_cond_t freed;
-    struct slot *slots; /* A ring. */
+    struct slot *slots; /* Each thread has its own, which so stay in its cache. */
+    struct slot **ready; /* A ring of the played blocks, by their numbers. */
     size_t slot_count;
     size_t written;
     int64_t written_frame;
@@ -41,31 +44,37 @@ struct crew {
     bool failed;
 };
 
-static void fail(struct crew *crew)
+/* The first of the thread's slots to be free, or NULL if the render has failed. */
+static struct slot *claim_slot(struct crew *crew, size_t thread, int64_t *finished_frame)
 {
+    struct slot *own = crew->slots + thread * SLOTS_PER_THREAD;
+    size_t at = 0;
     threads_lock_soon(&crew->lock);
-    crew->failed = true;
-    (void)pthread_cond_broadcast(&crew->freed);
+    while (!crew->failed && own[at].busy) {
+        at = (at + 1) % SLOTS_PER_THREAD;
+        if (at == 0) {
+            (void)pthread_cond_wait(&crew->freed, &crew->lock);
+        }
+    }
+    struct slot *slot = crew->failed ? NULL : &own[at];
+    own[at].busy = true;
+    *finished_frame = crew->written_frame;
     (void)pthread_mutex_unlock(&crew->lock);
+    return slot;
 }
 
 /* NULL when there is no more to do. */
-static struct slot *take_block(struct crew *crew, struct hand *hand)
+static struct slot *take_block(struct crew *crew, size_t thread, struct hand *hand)
 {
+    int64_t finished_frame = 0;
+    struct slot *slot = claim_slot(crew, thread, &finished_frame);
     threads_lock_soon(&crew->deal_lock);
-    threads_lock_soon(&crew->lock);
-    const bool more = crew->dealer.next_frame < crew->dealer.end_frame;
-    while (more && !crew->failed && crew->dealt - crew->written == crew->slot_count) {
-        (void)pthread_cond_wait(&crew->freed, &crew->lock);
+    const bool more = slot != NULL && !crew->misdealt && crew->dealer.next_frame < crew->dealer.end_frame;
+    if (more) {
+        slot->number = crew->dealt++;
+        crew->misdealt = !dealer_deal(&crew->dealer, hand, &slot->whole, finished_frame);
     }
-    struct slot *slot =
-        more && !crew->failed ? &crew->slots[crew->dealt++ % crew->slot_count] : NULL;
-    const int64_t finished_frame = crew->written_frame;
-    (void)pthread_mutex_unlock(&crew->lock);
-    if (slot != NULL && !dealer_deal(&crew->dealer, hand, &slot->whole, finished_frame)) {
-        fail(crew);
-        slot = NULL;
-    }
+    slot = more && !crew->misdealt ? slot : NULL;
     (void)pthread_mutex_unlock(&crew->deal_lock);
     return slot;
 }
@@ -120,16 +129,15 @@ static void play_block(const struct crew *crew, size_t thread, struct desk *desk
 static void hand_in(struct crew *crew, struct slot *slot)
 {
     threads_lock_soon(&crew->lock);
-    slot->ready = true;
-    while (!crew->writing && !crew->failed && crew->slots[crew->written % crew->slot_count].ready) {
-        slot = &crew->slots[crew->written % crew->slot_count];
+    crew->ready[slot->number % crew->slot_count] = slot;
+    while (!crew->writing && !crew->failed && (slot = crew->ready[crew->written % crew->slot_count]) != NULL) {
         crew->writing = true;
         (void)pthread_mutex_unlock(&crew->lock);
         const bool written = crew->sink.write(crew->sink.context, &slot->wanted);
         threads_lock_soon(&crew->lock);
-        crew->writing = slot->ready = false;
+        crew->writing = slot->busy = false;
         crew->failed |= !written;
-        crew->written++;
+        crew->ready[crew->written++ % crew->slot_count] = NULL;
         crew->written_frame = slot->whole.first_frame + (int64_t)slot->whole.frames;
         (void)pthread_cond_broadcast(&crew->freed);
     }
@@ -141,7 +149,7 @@ static void work(void *context, size_t thread)
     struct crew *crew = context;
     struct desk *desk = desk_new(&crew->stage);
     struct hand hand = {0};
-    for (struct slot *slot = NULL; (slot = take_block(crew, &hand)) != NULL;) {
+    for (struct slot *slot = NULL; (slot = take_block(crew, thread, &hand)) != NULL;) {
         play_block(crew, thread, desk, &hand, slot);
         hand_in(crew, slot);
     }
@@ -184,7 +192,8 @@ bool render(const struct render_request *request, const struct grain_stream *gra
                         .lock = PTHREAD_MUTEX_INITIALIZER,
                         .freed = PTHREAD_COND_INITIALIZER,
                         .slots = memory_new(SLOTS_PER_THREAD * threads, sizeof(struct slot)),
-                        .slot_count = SLOTS_PER_THREAD * threads,
+                        .ready = memory_new(SLOTS_PER_THREAD * threads, sizeof(struct slot *)),
+.slot_count = SLOTS_PER_THREAD * threads,
                         .written_frame = INT64_MIN};
     stage_init(&crew.stage, request);
     dealer_init(&crew.dealer, &crew.stage, grains, first_frame, end_frame, crew.slot_count, tally);
@@ -196,6 +205,7 @@ bool render(const struct render_request *request, const struct grain_stream *gra
         free(crew.slots[i].whole.encoded);
     }
     free(crew.slots);
+    free(crew.ready);
     limiter_free(limiter);
-    return !crew.failed;
+    return !crew.failed && !crew.misdealt;
 }
