@@ -127,6 +127,8 @@ START_TEST(normalising_reaches_its_level)
     assert_refused("render s.json --normalize -16", "such as -1dB");
     write_json("silent.json", "{'clouds': [{'length': 1, 'rate': 1, 'amplitude': 0}]}");
     assert_refused("render silent.json --normalize -1dB", "would be silent");
+    write_json("faint.json", "{'clouds': [{'length': 1, 'rate': 1, 'amplitude': '-150dB'}]}");
+    assert_refused("render faint.json --normalize -1dB", "would be silent");
 }
 END_TEST
 

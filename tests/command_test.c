@@ -27,6 +27,9 @@ static const char *const MISUSES[][2] = {
     {"compile a.json >/dev/full", "No space left"},
     {"compile - --grains - <a.json", "cannot both be standard input"},
     {"compile b.json", "cannot read 'b.json'"},
+    {"render a.json --only 1,2", "repeat the option"},
+    {"compile a.json >a.csv; (trap 'rm a.csv' EXIT; granum render a.csv)",
+     "SCORE --grains 'a.csv'"},
     {"check a.json --encoding pcm8", "--encoding cannot be \"pcm8\""},
     {"check a.json --quality best", "use one of: linear, cubic, sinc"},
     {"check a.json --threads 0", "from 1 to 256"},
@@ -134,6 +137,39 @@ START_TEST(a_score_reads_the_same_however_it_was_saved)
 }
 END_TEST
 
+START_TEST(a_sound_that_rounds_to_nothing_is_called_silent)
+{
+    static const struct {
+        const char *options;
+        bool silent;
+    } cases[] = {{"--set level=-100dB --encoding pcm16", true},
+                 {"--set level=-100dB --encoding pcm16 --set noisy=true", false},
+                 {"--set level=-90dB --encoding pcm16", false},
+                 {"--set level=-130dB", false},
+                 {"--set level=-150dB --encoding float", true}};
+    write_json("a.json", "{'define': {'level': 1, 'noisy': false}, 'dither': 'noisy', 'clouds': "
+                         "[{'length': 0.1, 'rate': 10, 'amplitude': 'level'}]}");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *said = shell_ok("granum render a.json %s", cases[i].options).err;
+        ck_assert_msg(cases[i].silent ? strstr(said, "is silent") != NULL : *said == '\0', "%s: %s",
+                      cases[i].options, said);
+    }
+    ASSERT_CONTAINS(shell_ok("granum render --strict a.json --set noisy=true").err,
+                    "note: \"dither\" has no effect on pcm24");
+}
+END_TEST
+
+START_TEST(a_path_in_set_starts_from_the_current_folder)
+{
+    shell_ok("mkdir piece");
+    write_tone("piece/tone.wav", 1);
+    write_json("piece/a.json", "{'define': {'sound': 'tone.wav'}, 'clouds': [{'length': 1, 'rate': "
+                               "1, 'source': {'file': 'sound'}}]}");
+    shell_ok("granum check piece/a.json --set sound=piece/tone.wav");
+    ASSERT_CONTAINS(shell("granum check piece/a.json --set sound=tone.wav").err, "current folder");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_misuse_exits_with_2_and_says_why);
@@ -141,5 +177,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, one_run_shows_every_error_and_keeps_the_old_output);
     tcase_add_test(tests, a_late_warning_fails_only_a_strict_run);
     tcase_add_test(tests, check_reports_each_score);
+    tcase_add_test(tests, a_sound_that_rounds_to_nothing_is_called_silent);
+    tcase_add_test(tests, a_path_in_set_starts_from_the_current_folder);
     ADD_FOR_EACH(tests, a_score_reads_the_same_however_it_was_saved, SAVINGS);
 }

@@ -3,20 +3,21 @@
 #include "support/lists.h"
 
 /* It has every column, twin labels, tied onsets, a negative zero and numbers of every size. */
-static const char RICH[] = "{'clouds': [{'length': 1, 'density': 200, 'duration': {'min': 1e-6, "
-                           "'max': 0.1, 'scale': 'log'},"
-                           "'source': {'choose': ['noise', 'fm', 'fof', 'vowel', 'pulse', "
-                           "'pulsar', {'type': 'fm', 'index': 'x'},"
-                           "{'type': 'saw', 'name': 'fm#2'}, {'file': 'tone.wav'}, {'line': "
-                           "'tone.wav'}, {'partials': [1, 0.5]}]},"
-                           "'envelope': {'choose': ['gaussian', 'adsr', 'expodec', 'stairs', [[0, "
-                           "0], [1, 1]], [[0, 1], [1, 0]]]},"
-                           "'amplitude': {'min': 1e-300, 'max': 1e8, 'scale': 'log'}, 'pan': -0.0, "
-                           "'position': 'x', 'spread': 10,"
-                           "'distance': 2, 'channel': 1, 'glissando': '1st', 'filter': {'type': "
-                           "'lowpass', 'frequency': 900}},"
-                           "{'name': 'b', 'length': 1, 'gap': 0, 'voices': 3, 'phase': 'voice'}, "
-                           "{'length': 1, 'rate': 20}]}";
+static const char RICH[] =
+    "{'clouds': [{'length': 1, 'density': 200, 'duration': {'min': 1e-6, "
+    "'max': 0.1, 'scale': 'log'},"
+    "'source': {'choose': ['noise', 'fm', 'fof', 'vowel', 'pulse', "
+    "'pulsar', {'type': 'fm', 'index': 'x'},"
+    "{'type': 'saw', 'name': 'fm#2'}, {'file': 'tone.wav'}, {'line': "
+    "'tone.wav'}, {'partials': [1, 0.5]}]},"
+    "'envelope': {'choose': ['gaussian', 'adsr', 'expodec', 'stairs', [[0, "
+    "0], [1, 1]], [[0, 1], [1, 0]]]},"
+    "'amplitude': {'min': 1e-300, 'max': 1e8, 'scale': 'log'}, 'pan': -0.0, "
+    "'position': 'x', 'spread': 10,"
+    "'distance': 2, 'channel': 'n > 0', 'glissando': '1st', 'filter': {'type': "
+    "'lowpass', 'frequency': 900}},"
+    "{'name': 'b', 'length': 1, 'gap': 0, 'voices': 3, 'phase': 'voice'}, "
+    "{'length': 1, 'rate': 20}]}";
 
 START_TEST(a_list_reads_back_exactly)
 {

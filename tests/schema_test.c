@@ -48,7 +48,9 @@ static struct verdict read_verdict(char *line, size_t number)
     char *arrow = strstr(line, " => ");
     if (strcmp(word, "good") != 0) {
         ck_assert_msg(arrow != NULL && strstr(line, MARK) != NULL, "no message or mark: %s", line);
-        verdict.severity = strcmp(word, "warn") == 0 ? "warning" : "error";
+        verdict.severity = strcmp(word, "warn") == 0   ? "warning"
+                           : strcmp(word, "note") == 0 ? "note"
+                                                       : "error";
         verdict.message = arrow + strlen(" => ");
         *arrow = '\0';
     }

@@ -30,7 +30,7 @@ static const struct {
     {"frequency", "1 / 5ms", 200},
     {"amplitude", "-6dB", 0.5011872336272722},
     {"amplitude", "- 20 dB * +40dB", 10},
-    {"amplitude", "-(20dB)", -10},
+    {"amplitude", "-1 * 20dB", -10},
     {"amplitude", "db(-40)", 0.01},
     {"amplitude", "25%", 0.25},
     {"azimuth", "90deg / 2", 45},
@@ -49,6 +49,8 @@ static const struct {
     {"phase", "sqrt(16) + pow(2, 5)", 36},
     {"phase", "log(exp(2)) + log2(8) + log10(1e4)", 9},
     {"phase", "sin(pi / 6) + cos(pi) + tan(pi / 4)", 0.5},
+    {"phase", "sin(30deg) + cos(2 * 90deg) + tan(90deg * 1s / 2s)", 0.5},
+    {"phase", "cos(azimuth + 60deg)", 0.5},
     {"phase", "tanh(0.5)", 0.46211715726000974},
 };
 

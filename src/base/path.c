@@ -80,7 +80,8 @@ static bool mend_case(struct arena *arena, char *path, struct lookalikes *found)
 static void explain_absence(const char *name, const char *path, int error, struct lookalikes *found,
                             struct location named_at, struct diagnostics *diagnostics)
 {
-    const char *advice = "check the name; a path is relative to the file that holds it";
+    const char *advice = "check the name; a path is relative to the file that holds it, or with "
+                         "--set to the current folder";
     if (isalpha((unsigned char)name[0]) && name[1] == ':') {
         advice = "this is a Windows drive; write a path relative to the score";
     } else if (name[0] == '~') {

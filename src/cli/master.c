@@ -151,6 +151,14 @@ bool master_record(struct master *master, struct sound_source source,
                : refuse_overflow(master, master->encoder.peak_frame, diagnostics);
 }
 
+/* Dither carries a sound that is less than half a step. */
+static bool is_silent(const struct encoder *encoder)
+{
+    const bool rounds_away =
+        encoder->encoding == ENCODING_PCM16 && !encoder->dither && encoder->peak <= 0x1p-16F;
+    return rounds_away || encoder->peak < METER_SILENCE;
+}
+
 void master_judge(const struct master *master, struct diagnostics *diagnostics)
 {
     const struct encoder *encoder = &master->encoder;
@@ -167,11 +175,12 @@ void master_judge(const struct master *master, struct diagnostics *diagnostics)
             encoder->encoding == ENCODING_FLOAT ? "will clip when it is played" : "clips",
             master->name, peak_db, (double)encoder->peak_frame / master->format.rate_hz, remedy);
         free(remedy);
-    } else if (encoder->peak == 0) {
-        diagnose_warning(diagnostics, NOWHERE,
-                         "the sound is silent in '%s': it has no grains, or their amplitude, their "
-                         "source or the gain is 0; 'granum compile' lists them",
-                         master->name);
+    } else if (is_silent(encoder)) {
+        diagnose_warning(
+            diagnostics, NOWHERE,
+            "the sound is silent in '%s': it has no grains, or they lie outside their file, or "
+            "their amplitude, their source or the gain is next to 0; 'granum compile' lists them",
+            master->name);
     }
 }
 

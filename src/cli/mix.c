@@ -25,9 +25,11 @@ bool mix_choose_clouds(const struct piece *piece, const struct cut *cut, bool **
             suggestion_offer(&suggestion, cloud->family);
         }
         if (!found) {
-            known =
-                diagnose_error(diagnostics, NOWHERE, "--only: the score has no cloud \"%s\"; %s",
-                               cut->only[i], suggestion_advice(&suggestion));
+            known = diagnose_error(diagnostics, NOWHERE,
+                                   "--only: the score has no cloud \"%s\"; %s", cut->only[i],
+                                   strchr(cut->only[i], ',') != NULL
+                                       ? "for several, repeat the option, as in --only a --only b"
+                                       : suggestion_advice(&suggestion));
         }
     }
     return known;

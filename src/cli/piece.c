@@ -28,6 +28,12 @@ static const struct text *read_input(struct piece *piece, struct arena *arena, c
 static bool read_score(struct score *score, const struct text *text,
                        const struct score_request *request, struct diagnostics *diagnostics)
 {
+    if (strcasecmp(path_extension(text->path), ".csv") == 0 && strchr(text->bytes, '{') == NULL) {
+        return diagnose_error(diagnostics, NOWHERE,
+                              "'%s' is a grain list, which needs a score for its sources and "
+                              "layout; write SCORE --grains '%s'",
+                              text->path, text->path);
+    }
     if (csound_score_recognise(text)) {
         return csound_score_read(score, text, request, diagnostics);
     }

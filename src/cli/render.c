@@ -20,6 +20,13 @@ static const struct usage USAGE = {
 /* The depfile is written first, so that no file is made that it fails to describe. */
 static void record(const struct batch *batch, cJSON *files, struct diagnostics *diagnostics)
 {
+    /* The encoding of parts is left to join. */
+    if (batch->piece->score.dither && batch->part_count == 0 &&
+        batch->options->encoding != ENCODING_PCM16) {
+        diagnose_note(diagnostics, NOWHERE,
+                      "\"dither\" has no effect on %s samples; add --encoding pcm16 to use it",
+                      ENCODING_NAMES[batch->options->encoding]);
+    }
     struct output depfile = {0};
     if (batch->depfile == NULL ||
         (output_open(&depfile, batch->depfile, diagnostics) &&

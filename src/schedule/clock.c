@@ -87,17 +87,50 @@ static double drawn_ahead(struct clock *clock, uint64_t number)
     return clock->ahead[number % BATCH];
 }
 
+/* For a wait whose draw stays at 0. Where later grains would draw 0 too, the end is meant. */
+__attribute__((cold)) static double end_early(struct clock *clock, struct moment moment)
+{
+    const struct cloud *cloud = cloud_of(clock);
+    const struct value *timing = cloud->value[cloud->timing];
+    const double step_seconds = (cloud->length_seconds - moment.seconds) / BATCH;
+    if (step_seconds <= 0 || clock->evaluator->failed) {
+        return INFINITY;
+    }
+    struct moment moments[BATCH];
+    double hz[BATCH];
+    for (size_t i = 0; i < BATCH; i++) {
+        moments[i] = (struct moment){moment.seconds + (double)i * step_seconds, moment.number + i};
+    }
+    evaluator_bind(clock->evaluator, clock->take, moments, BATCH);
+    evaluate(clock->evaluator, timing, hz);
+    evaluator_bind(clock->evaluator, clock->take, NULL, 0);
+    bool early = false;
+    for (size_t i = 0; i < BATCH; i++) {
+        early |= hz[i] > 0;
+    }
+    if (early) {
+        diagnose_warning(clock->evaluator->diagnostics, timing->where,
+                         "at %g s, \"%s\" draws 0 for a wait, which ends the cloud; for rests, "
+                         "write \"probability\", \"pattern\" or a drift",
+                         cloud->start_seconds + moment.seconds, PARAMETERS[cloud->timing].name);
+    }
+    return INFINITY;
+}
+
 /* When a wait that starts at a moment ends, under the density or rate drawn for that grain. */
 static double wait_from(struct clock *clock, struct moment moment, double wait)
 {
     if (!clock->integral.timed) {
         const double hz = drawn_ahead(clock, moment.number);
-        return hz > 0 ? moment.seconds + wait / hz : INFINITY;
+        return hz > 0 ? moment.seconds + wait / hz : end_early(clock, moment);
     }
     const double hz = evaluate_once(clock->evaluator, clock->take, cloud_of(clock)->timing, moment);
     integral_restart(&clock->integral, moment, hz > 0 ? 2 * wait / hz : INFINITY);
     double seconds = 0;
-    return reach_sum(clock, wait, &seconds) ? seconds : INFINITY;
+    if (reach_sum(clock, wait, &seconds)) {
+        return seconds;
+    }
+    return hz == 0 && clock->integral.cell.after == 0 ? end_early(clock, moment) : INFINITY;
 }
 
 static bool tick_drawn_rate(struct clock *clock, struct moment *moment)

@@ -14,8 +14,9 @@ enum operation_units {
     UNITS_SELECT,  /* The last two must agree, and the result has them. */
     UNITS_MULTIPLY,
     UNITS_DIVIDE,
-    UNITS_DROP,  /* The result is plain. */
-    UNITS_POWER, /* A ratio stays one; anything else becomes plain. */
+    UNITS_DROP,     /* The result is plain. */
+    UNITS_OF_ANGLE, /* Likewise, and the operand is in radians unless it is an angle. */
+    UNITS_POWER,    /* A ratio stays one; anything else becomes plain. */
     UNITS_TO_GAIN,
     UNITS_TO_INTERVAL,
     UNITS_TO_HERTZ,

@@ -1,17 +1,17 @@
 /* The unit that an expression turns out to have. */
 #include "score/quantity.h"
 
-static const struct quantity PLAIN = {QUANTITY_PLAIN, 0, false, false};
+static const struct quantity PLAIN = {.kind = QUANTITY_PLAIN};
 
 struct quantity quantity_of_variable(enum unit unit)
 {
     switch (unit) {
     case UNIT_SECONDS:
-        return (struct quantity){QUANTITY_TIME, 1, true, false};
+        return (struct quantity){.kind = QUANTITY_TIME, .power = 1, .variable = true};
     case UNIT_HERTZ:
-        return (struct quantity){QUANTITY_TIME, -1, true, false};
+        return (struct quantity){.kind = QUANTITY_TIME, .power = -1, .variable = true};
     case UNIT_DEGREES:
-        return (struct quantity){QUANTITY_ANGLE, 0, true, false};
+        return (struct quantity){.kind = QUANTITY_ANGLE, .variable = true, .degrees = 1};
     default:
         return PLAIN;
     }
@@ -44,25 +44,42 @@ bool quantity_fits(struct quantity quantity, enum unit unit)
 
 bool quantity_join(struct quantity *quantity, struct quantity other)
 {
-    if (quantity->kind == QUANTITY_PLAIN || (is_pliant(*quantity) && !is_pliant(other))) {
-        *quantity = other;
-        return true;
-    }
-    return is_pliant(other) || (quantity->kind == other.kind && quantity->power == other.power);
+    const struct quantity first = *quantity;
+    const bool yields = first.kind == QUANTITY_PLAIN || (is_pliant(first) && !is_pliant(other));
+    *quantity = yields ? other : first;
+    quantity->marks = first.marks | other.marks;
+    quantity->degrees = first.degrees != 0 ? first.degrees : other.degrees;
+    return yields || is_pliant(other) || (first.kind == other.kind && first.power == other.power);
 }
 
-static struct quantity product(struct quantity a, struct quantity b)
+static struct quantity product_unit(struct quantity a, struct quantity b)
 {
     if (quantity_is_ratio(a) || quantity_is_ratio(b)) {
         return quantity_is_ratio(a) ? b : a;
     }
     const bool scaled = a.scaled || b.scaled || a.kind != b.kind;
-    struct quantity result = {QUANTITY_TIME, a.power + b.power, a.variable || b.variable, scaled};
+    struct quantity result = {.kind = QUANTITY_TIME,
+                              .power = a.power + b.power,
+                              .variable = a.variable || b.variable,
+                              .scaled = scaled};
     if (result.power != 0) {
         return result;
     }
     result.kind = QUANTITY_ANGLE;
     return (a.kind == QUANTITY_ANGLE) != (b.kind == QUANTITY_ANGLE) ? result : PLAIN;
+}
+
+static struct quantity product(struct quantity a, struct quantity b)
+{
+    struct quantity result = product_unit(a, b);
+    const int degrees = a.degrees + b.degrees;
+    unsigned kept = MARK_PI | MARK_BARE_ANGLE;
+    kept |= a.power == 0 || b.power == 0 ? MARK_BARE_TIME : 0;
+    kept |= a.power == 0 && b.power == 0 && degrees == 0 ? MARK_SCALED_RATIO : 0;
+    const bool scales = quantity_is_ratio(a) != quantity_is_ratio(b);
+    result.marks = (unsigned char)((a.marks | b.marks | (scales ? MARK_SCALED_RATIO : 0)) & kept);
+    result.degrees = (signed char)(degrees > -9 && degrees < 9 ? degrees : 9);
+    return result;
 }
 
 static bool join_all(const struct quantity *operand, size_t count, struct quantity *result)
@@ -101,12 +118,16 @@ bool quantity_of_operation(const struct operation *operation, const struct quant
     case UNITS_DIVIDE:
         other = operand[1];
         other.power *= operation->units == UNITS_DIVIDE ? -1 : 1;
+        other.degrees =
+            (signed char)(operation->units == UNITS_DIVIDE ? -other.degrees : other.degrees);
         *result = product(operand[0], other);
         return result->power > -100 && result->power < 100;
     case UNITS_POWER:
         *result = quantity_is_ratio(operand[0]) ? operand[0] : PLAIN;
+        result->marks = operand[0].marks & MARK_SCALED_RATIO;
         return true;
     case UNITS_DROP:
+    case UNITS_OF_ANGLE:
         return true;
     case UNITS_TO_GAIN:
         result->kind = QUANTITY_GAIN;
@@ -115,7 +136,7 @@ bool quantity_of_operation(const struct operation *operation, const struct quant
         result->kind = QUANTITY_INTERVAL;
         break;
     case UNITS_TO_HERTZ:
-        *result = (struct quantity){QUANTITY_TIME, -1, false, false};
+        *result = (struct quantity){.kind = QUANTITY_TIME, .power = -1};
         break;
     }
     return quantity_fits(operand[0], UNIT_NUMBER) || operand[0].variable;

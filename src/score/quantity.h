@@ -16,12 +16,23 @@ enum quantity_kind {
     QUANTITY_INTERVAL
 };
 
+/* Ways of writing a number that are sound in most places, and would be misread in some. */
+enum quantity_mark {
+    MARK_SCALED_RATIO = 1, /* "2 * 7st" is the plain number 3, and not 14st. */
+    MARK_PERCENT = 2,      /* "10%" is 0.1, and not a share of anything. */
+    MARK_PI = 4,           /* It is made with pi, and so is likely to be in radians. */
+    MARK_BARE_TIME = 8,    /* "x + 10ms" takes its plain term for seconds. */
+    MARK_BARE_ANGLE = 16,  /* "2 * t + 90deg" takes its plain term for degrees. */
+};
+
 struct quantity {
     enum quantity_kind kind;
     int power;     /* Of seconds: 1 for a time and -1 for a frequency. */
     bool variable; /* Its unit comes from t or from a parameter. */
     bool scaled;   /* A plain number multiplies it. On a variable, that number may be converting
                     * the unit, as in an amplitude of "100 / frequency", so it suits any place. */
+    signed char degrees; /* Their power, which is 1 in "90deg * t" as in an angle. */
+    unsigned char marks; /* Bits of enum quantity_mark. */
 };
 
 /* What a parameter is when an expression names it. */

@@ -54,6 +54,105 @@ static void check_effects(const struct analysis *analysis, parameter_set named)
     }
 }
 
+/* Whether each of its sources is a file whose channels go straight to the outputs. */
+static bool passes_channels(const struct score *score, const struct cloud *cloud)
+{
+    bool passes = cloud->sources.count > 0;
+    for (size_t i = 0; passes && i < cloud->sources.count; i++) {
+        const struct source *source = &score->sources[cloud->sources.first + i];
+        const size_t channels =
+            source->kind == SOURCE_FILE ? source->material->samples->channels : 1;
+        passes = channels > (score->layout.kind == LAYOUT_STEREO ? 2 : 1);
+    }
+    return passes;
+}
+
+static void check_placing(struct analysis *analysis, parameter_set named)
+{
+    const struct cloud *cloud = analysis->cloud;
+    const parameter_set placing =
+        PARAMETER_OF(PAN) | PARAMETER_OF(AZIMUTH) | PARAMETER_OF(ELEVATION) | PARAMETER_OF(SPREAD);
+    const bool direct = analysis_of_slot(analysis, PARAMETER_CHANNEL).lowest >= 0.5;
+    if (!direct && !passes_channels(analysis->score, cloud)) {
+        return;
+    }
+    for (parameter_set idle = cloud->given & placing & ~named; idle != 0; idle &= idle - 1) {
+        const enum parameter_id id = first_of(idle);
+        if (cloud->value[id] != NULL) {
+            diagnose_warning(
+                analysis->diagnostics, cloud->value[id]->where,
+                "\"%s\" has no effect %s; remove one of the two", PARAMETERS[id].name,
+                direct ? "beside \"channel\", which sends each grain to one output"
+                       : "on a file with \"channel\": \"all\", whose channels each have an output");
+        }
+    }
+}
+
+/* Whether it reads files, and none of them loops. */
+static bool reads_bounded_files(const struct score *score, const struct cloud *cloud)
+{
+    bool reads = false;
+    for (size_t i = 0; i < cloud->sources.count; i++) {
+        const struct source *source = &score->sources[cloud->sources.first + i];
+        if (source->kind == SOURCE_FILE && source->material->samples->loops) {
+            return false;
+        }
+        reads |= source->kind == SOURCE_FILE;
+    }
+    return reads;
+}
+
+static void check_position(struct analysis *analysis)
+{
+    const struct cloud *cloud = analysis->cloud;
+    const struct value *written =
+        cloud->value[cloud->value[PARAMETER_POSITION] != NULL ? PARAMETER_POSITION
+                                                              : PARAMETER_SPEED];
+    if (written == NULL || !reads_bounded_files(analysis->score, cloud)) {
+        return;
+    }
+    const struct traits position = analysis_of_slot(analysis, PARAMETER_POSITION);
+    const struct traits speed = analysis_of_slot(analysis, PARAMETER_SPEED);
+    /* The most of a file that a grain covers at a speed of 1. */
+    const double reach = analysis_of_slot(analysis, PARAMETER_DURATION).highest *
+                         fmax(analysis_of_slot(analysis, PARAMETER_GLISSANDO).highest, 1) /
+                         analysis_of_slot(analysis, PARAMETER_FILE_SECONDS).lowest;
+    if (position.lowest + (speed.lowest >= 0 ? 0 : speed.lowest * reach) >= 1) {
+        diagnose_warning(analysis->diagnostics, written->where,
+                         "every grain lies past the end of its file, and is silent; write "
+                         "\"position\" as a fraction below 1 or as a time within the file, such as "
+                         "\"0.5s\", or give the source \"loop\": true");
+    } else if (speed.highest < 0 ? position.highest <= 0
+                                 : position.highest + speed.highest * reach < 0) {
+        diagnose_warning(analysis->diagnostics, written->where,
+                         "every grain %s the start of its file, and is silent; raise \"position\", "
+                         "which is 1 at the file's end, or give the source \"loop\": true",
+                         speed.highest < 0 ? "reads backwards from" : "lies before");
+    }
+}
+
+/* A wait is 1 / draw, which has no mean if the draws come down to 0. */
+static void check_waits(struct analysis *analysis)
+{
+    const struct cloud *cloud = analysis->cloud;
+    const struct traits traits = analysis_of_slot(analysis, cloud->timing);
+    if ((cloud->timing != PARAMETER_DENSITY && cloud->timing != PARAMETER_RATE) || traits.timed ||
+        traits.lowest != 0) {
+        return;
+    }
+    const struct value *value = cloud->value[cloud->timing];
+    for (size_t step = 0; step < LIMIT_VALUE_DEPTH && value != NULL && value->kind == VALUE_SLOT;
+         step++) {
+        value = score_slot(analysis->score, cloud, value->slot);
+    }
+    if (value != NULL && value->kind == VALUE_MASK) {
+        diagnose_warning(analysis->diagnostics, cloud->value[cloud->timing]->where,
+                         "this mask reaches 0 and is drawn for each wait, so one low draw can "
+                         "silence the rest of the cloud; raise its lower limit, or write a drift, "
+                         "or thin the grains with \"probability\"");
+    }
+}
+
 static void check_crowding(struct analysis *analysis)
 {
     const struct cloud *cloud = analysis->cloud;
@@ -134,12 +233,19 @@ static void check_cloud(struct analysis *analysis, const struct cloud *cloud)
     const struct score *score = analysis->score;
     const size_t failures = analysis->diagnostics->failures;
     analysis_enter(analysis, cloud);
-    check_effects(analysis, check_references(analysis));
+    const parameter_set named = check_references(analysis);
+    check_effects(analysis, named);
+    check_placing(analysis, named);
     if (cloud->evolution != NULL) {
         check_evolution(analysis, cloud->evolution);
     }
     if (analysis->diagnostics->failures == failures && cloud->value[cloud->timing] != NULL) {
         check_crowding(analysis);
+        /* After an error, a value that could not be read passes for its default. */
+        if (failures == 0) {
+            check_waits(analysis);
+            check_position(analysis);
+        }
     }
     if (score->length_seconds > 0 && cloud->start_seconds >= score->length_seconds) {
         diagnose_warning(analysis->diagnostics, cloud->where,

@@ -153,6 +153,11 @@ struct value *value_gesture(struct arena *arena, struct gesture gesture, struct 
 struct value *value_curve(struct arena *arena, const struct curve_point *points, size_t count,
                           struct location where);
 
+static inline bool value_is_zero(const struct value *value)
+{
+    return value->kind == VALUE_CONSTANT && value->constant == 0;
+}
+
 static inline double curve_seconds(const struct curve_point *point, double length_seconds)
 {
     return point->in_seconds ? point->time : point->time * length_seconds;

@@ -145,10 +145,10 @@ double meter_loudness(const struct meter *meter)
 bool meter_gain(const struct meter *meter, struct level_target target, const char *name,
                 float *gain, struct diagnostics *diagnostics)
 {
-    static const float faintest = 1e-20F; /* The gain must fit a float too. */
-    if (meter->peak < faintest) {
+    if (meter->peak < METER_SILENCE) {
         return diagnose_error(diagnostics, NOWHERE,
-                              "'%s' would be silent, so it cannot be normalised; give it grains, "
+                              "'%s' would be silent, so it cannot be normalised; give it grains "
+                              "that lie within their file and pass -140 dBFS, "
                               "or leave --normalize out",
                               name);
     }

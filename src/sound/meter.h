@@ -8,6 +8,9 @@
 
 enum target_kind { TARGET_NONE, TARGET_PEAK, TARGET_LOUDNESS };
 
+/* A peak under -140 dBFS is silence: no more than what a filter leaves outside a file. */
+#define METER_SILENCE 1e-7F
+
 struct level_target {
     enum target_kind kind;
     double decibels; /* Of the highest sample, or in LUFS. */

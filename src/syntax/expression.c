@@ -88,6 +88,42 @@ static const struct value *require_finite(const struct parser *parser, const cha
     return value;
 }
 
+/* The marks of operands that take their unit from another of a sum, a min() or the like. */
+static unsigned borrowed_units(const struct operation *operation,
+                               const struct value *const *operands, struct quantity result)
+{
+    if (operation->units != UNITS_ADD && operation->units != UNITS_KEEP &&
+        operation->units != UNITS_SELECT) {
+        return 0;
+    }
+    /* The 2 of "t % 2" can only be seconds. */
+    const bool wraps = operation->bounds == BOUNDS_REMAINDER &&
+                       quantity_is_time(operands[0]->quantity) && !operands[0]->quantity.scaled;
+    unsigned marks = 0;
+    for (size_t i = operation->units == UNITS_SELECT; i < operation->operands; i++) {
+        const struct quantity term = operands[i]->quantity;
+        if (!value_is_zero(operands[i])) {
+            marks |= quantity_is_time(result) && term.kind == QUANTITY_PLAIN && !wraps
+                         ? MARK_BARE_TIME
+                         : 0;
+            marks |= term.degrees != result.degrees ? MARK_BARE_ANGLE : 0;
+        }
+    }
+    return marks;
+}
+
+/* "x * 10%" is still a percentage, where "size * 10%" is a share of something. */
+static bool fades_percentage(const struct operation *operation, const struct value *const *operands)
+{
+    bool fades = false;
+    for (size_t i = 0; operation->units == UNITS_MULTIPLY && i < 2; i++) {
+        fades |= operands[i]->kind == VALUE_VARIABLE &&
+                 operands[i]->variable == VARIABLE_FRACTION &&
+                 (operands[1 - i]->quantity.marks & MARK_PERCENT) != 0;
+    }
+    return fades;
+}
+
 static const struct value *apply(const struct parser *parser, const char *at,
                                  const struct operation *operation,
                                  const struct value *const *operands)
@@ -101,6 +137,9 @@ static const struct value *apply(const struct parser *parser, const char *at,
     }
     struct value *value = value_operation(parser->arena, operation, operands, place_of(parser, at));
     if (quantity_of_operation(operation, given, &value->quantity)) {
+        value->quantity.marks |=
+            (unsigned char)(borrowed_units(operation, operands, value->quantity) |
+                            (fades_percentage(operation, operands) ? MARK_PERCENT : 0));
         return require_finite(parser, at, value);
     }
     if (operation->operands == 1) {
@@ -159,7 +198,11 @@ static const struct value *read_number(struct parser *parser, const char *start,
         value->constant = suffix->base == 0   ? scaled
                           : suffix->base == 2 ? portable_exp2(scaled)
                                               : portable_pow(suffix->base, scaled);
-        value->quantity = (struct quantity){.kind = suffix->kind, .power = suffix->power};
+        value->quantity =
+            (struct quantity){.kind = suffix->kind,
+                              .power = suffix->power,
+                              .degrees = (signed char)(suffix->kind == QUANTITY_ANGLE),
+                              .marks = suffix->name[0] == '%' ? MARK_PERCENT : 0};
     } else if (length > 0) {
         struct suggestion suggestion = {.word = arena_string(parser->arena, parser->at, length)};
         for (size_t i = 0; i < COUNT_OF(SUFFIXES); i++) {
@@ -205,7 +248,9 @@ static const struct value *read_name(const struct parser *parser, const char *na
         return require_finite(parser, at, value);
     }
     if (strcmp(name, "pi") == 0) {
-        return value_constant(parser->arena, PI, place_of(parser, at));
+        struct value *pi = value_constant(parser->arena, PI, place_of(parser, at));
+        pi->quantity.marks = MARK_PI;
+        return pi;
     }
     char *capital = arena_string(parser->arena, name, strlen(name));
     capital[0] = (char)toupper((unsigned char)name[0]);
@@ -222,19 +267,49 @@ static const struct value *read_name(const struct parser *parser, const char *na
                                 : "write a number");
 }
 
+static const struct value *refuse_function(const struct parser *parser, const char *name,
+                                           const char *at)
+{
+    static const char *const draws[] = {"random", "rand", "rnd", "rrand", "uniform", "gauss"};
+    for (size_t i = 0; i < COUNT_OF(draws); i++) {
+        if (strcmp(name, draws[i]) == 0) {
+            return FAIL(parser, at,
+                        "unknown function \"%s\"; a random value is a mask, such as {\"min\": 100, "
+                        "\"max\": 200}, which an expression can use by a name in \"define\"",
+                        name);
+        }
+    }
+    struct suggestion suggestion = {.word = name};
+    for (size_t i = 0; i < OPERATION_COUNT; i++) {
+        if (isalpha((unsigned char)OPERATIONS[i].name[0])) {
+            suggestion_offer(&suggestion, OPERATIONS[i].name);
+        }
+    }
+    return FAIL(parser, at, "unknown function \"%s\"; %s", name, suggestion_advice(&suggestion));
+}
+
+static const struct value *in_radians(const struct parser *parser, const char *name, const char *at,
+                                      const struct value *angle)
+{
+    if (angle->quantity.degrees != 1) {
+        return angle;
+    }
+    if ((angle->quantity.marks & (MARK_PI | MARK_BARE_ANGLE)) != 0) {
+        return FAIL(parser, at,
+                    "%s() converts degrees itself, and this angle may be partly in radians; leave "
+                    "pi out and give every term in degrees, as in \"%s(360deg * t + 90deg)\"",
+                    name, name);
+    }
+    return value_binary(parser->arena, "*", angle,
+                        value_constant(parser->arena, PI / 180, angle->where));
+}
+
 /* call = name "(" expression ("," expression)* ")" */
 static const struct value *read_call(struct parser *parser, const char *name, const char *at)
 {
     const struct operation *operation = operation_find(name);
     if (operation == NULL) {
-        struct suggestion suggestion = {.word = name};
-        for (size_t i = 0; i < OPERATION_COUNT; i++) {
-            if (isalpha((unsigned char)OPERATIONS[i].name[0])) {
-                suggestion_offer(&suggestion, OPERATIONS[i].name);
-            }
-        }
-        return FAIL(parser, at, "unknown function \"%s\"; %s", name,
-                    suggestion_advice(&suggestion));
+        return refuse_function(parser, name, at);
     }
     const struct value *operands[MOST_OPERANDS] = {0};
     for (size_t i = 0; i < operation->operands; i++) {
@@ -247,6 +322,9 @@ static const struct value *read_call(struct parser *parser, const char *name, co
                         operation->operands, operation->operands == 1 ? "" : "s",
                         i + 1 < operation->operands ? "," : ")");
         }
+    }
+    if (operation->units == UNITS_OF_ANGLE && operands[0] != NULL) {
+        operands[0] = in_radians(parser, name, at, operands[0]);
     }
     return apply(parser, at, operation, operands);
 }
@@ -281,6 +359,32 @@ static bool ratio_follows(const struct parser *parser)
     return suffix != NULL && suffix->base != 0;
 }
 
+/* The minus of "-12st" inverts, so one before any other ratio could invert it or negate it. */
+static const struct value *negate(const struct parser *parser, const char *at,
+                                  const struct value *operand)
+{
+    if (operand != NULL && quantity_is_ratio(operand->quantity)) {
+        return FAIL(parser, at,
+                    "a minus before %s could invert it or negate it; for a ratio i, write \"1 / "
+                    "i\" to go as far the other way, or \"-1 * i\" for a negative number",
+                    quantity_describe(operand->quantity));
+    }
+    return apply(parser, at, operation_find("0-"), (const struct value *[MOST_OPERANDS]){operand});
+}
+
+static const struct value *refuse_loose_unit(const struct parser *parser, const char *at)
+{
+    const struct suffix *suffix = find_suffix(at);
+    if (suffix->base == 0) {
+        return FAIL(parser, at,
+                    "a unit goes only after a number; multiply, as in \"(2 * x) * 1%s\"",
+                    suffix->name);
+    }
+    return FAIL(parser, at, "a unit goes only after a number; write %s",
+                suffix->kind == QUANTITY_GAIN ? "db(), as in \"db(-6 * x)\""
+                                              : "st() of the semitones, as in \"st(12 * x)\"");
+}
+
 /* unary = ("-" | "+") unary | (sign ratio | atom) ("^" unary)? */
 static const struct value *read_signed(struct parser *parser)
 {
@@ -289,13 +393,14 @@ static const struct value *read_signed(struct parser *parser)
     parser->at = past_blanks(parser->at);
     if (sign != 0 && !ratio_follows(parser)) {
         const struct value *operand = read_unary(parser);
-        return sign > 0 ? operand
-                        : apply(parser, at, operation_find("0-"),
-                                (const struct value *[MOST_OPERANDS]){operand});
+        return sign > 0 ? operand : negate(parser, at, operand);
     }
     const struct value *operands[MOST_OPERANDS] = {
         sign != 0 ? read_number(parser, at, sign) : read_atom(parser), NULL};
     at = past_blanks(parser->at);
+    if (operands[0] != NULL && *at != '%' && find_suffix(at) != NULL) {
+        return refuse_loose_unit(parser, at);
+    }
     if (operands[0] == NULL || !accept(parser, "^")) {
         return operands[0];
     }

@@ -90,7 +90,12 @@ static void read_filter(struct reader *reader, const struct json *json, bool evo
                    evolves ? fields_take(&fields, "frequency")
                            : take_required(reader, &fields, "frequency", "800"),
                    cloud, PARAMETER_FILTER_FREQUENCY);
-    read_parameter(reader, fields_take(&fields, "q"), cloud, PARAMETER_FILTER_Q);
+    const bool capital = json_member(fields.object, "Q") != NULL;
+    if (capital && fields_take(&fields, "q") != NULL) {
+        diagnose_error(reader->diagnostics, json_key_location(json_member(fields.object, "Q")),
+                       "\"Q\" and \"q\" are one key, given twice; remove one");
+    }
+    read_parameter(reader, fields_take(&fields, capital ? "Q" : "q"), cloud, PARAMETER_FILTER_Q);
     cloud->given |= PARAMETER_OF(FILTER) | PARAMETER_OF(FILTER_Q);
     (void)fields_finish(&fields, "a filter", reader->diagnostics);
 }

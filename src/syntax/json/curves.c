@@ -8,8 +8,8 @@
 
 bool read_point_time(struct reader *reader, const struct json *json, struct curve_point *point)
 {
-    const struct place place = {"time", UNIT_SECONDS, 0,     LIMIT_PIECE_SECONDS,
-                                NULL,   false,        false, 0};
+    const struct place place = {
+        .name = "time", .unit = UNIT_SECONDS, .highest = LIMIT_PIECE_SECONDS, .shares = true};
     if (!read_constant(reader, json, &place, &point->time)) {
         return false;
     }

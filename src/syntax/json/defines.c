@@ -285,6 +285,10 @@ const struct value *read_expression(struct reader *reader, const struct json *js
 {
     struct expression_text text = {.string = json->string, .depth = reader->depth};
     text.where = json_string_location(json, &text.verbatim);
+    size_t word = 0;
+    if (find_word(place->words, json->string, &word)) {
+        return value_constant(reader->arena, (double)word, text.where); /* It may have a hyphen. */
+    }
     struct lookup lookup = {reader, place, &text};
     return expression_read(reader->arena, &text, &(struct scope){find_name, offer_names, &lookup},
                            reader->diagnostics);

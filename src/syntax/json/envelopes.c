@@ -23,7 +23,8 @@ static void trace_curve(const struct reader *reader, const struct curve *curve,
 static bool read_breakpoints(struct reader *reader, const struct json *json,
                              struct envelope *envelope)
 {
-    const struct place place = {"level", UNIT_GAIN, -1000, 1000, NULL, false, false, 0};
+    const struct place place = {
+        .name = "level", .unit = UNIT_GAIN, .lowest = -1000, .highest = 1000};
     json = defines_expand(reader, json);
     const bool listed =
         expect_kind(reader, json, JSON_LIST, "points such as [[0, 0], [0.1, 1], [1, 0]]") &&
@@ -128,7 +129,7 @@ bool looks_like_envelope(const struct json *json)
     bool found = json->kind == JSON_LIST || json_member(json, "shape") != NULL ||
                  json_member(json, "points") != NULL;
     for (size_t i = 0; json->kind == JSON_STRING && i < NAMED_ENVELOPES; i++) {
-        found |= strcmp(json->string, ENVELOPE_KINDS[i].name) == 0;
+        found |= strcmp(usual_spelling(json->string), ENVELOPE_KINDS[i].name) == 0;
     }
     return found;
 }

@@ -70,7 +70,7 @@ static bool read_band(struct reader *reader, struct fields *fields, const struct
     size_t logarithmic = band->relative;
     const bool read = read_word(reader, scale, "scale", scales, &logarithmic);
     band->logarithmic = logarithmic != 0;
-    return read;
+    return (band->centered || check_zeros(reader, place, edge, 2)) && read;
 }
 
 bool read_limits(struct reader *reader, struct fields *fields, const struct place *place,

@@ -8,7 +8,41 @@
 
 enum { DEFAULT_SIZE = 4096 };
 
-static struct score_table *order_table(struct reader *reader, struct fields *fields, size_t depth);
+/* `place` is NULL unless the table is read as a value. */
+static struct score_table *order_table(struct reader *reader, struct fields *fields,
+                                       const struct place *place, size_t depth);
+
+/* The largest of the levels among a routine's arguments, or 0 if it is not written in levels. */
+static double top_level(const struct gen_call *call)
+{
+    static const struct {
+        double number;
+        size_t first;
+        size_t stride;
+    } routines[] = {{2, 0, 1}, {5, 0, 2},  {6, 0, 2},  {7, 0, 2},
+                    {8, 0, 2}, {16, 0, 3}, {25, 1, 2}, {27, 1, 2}};
+    double top = 0;
+    for (size_t r = 0; r < COUNT_OF(routines); r++) {
+        for (size_t i = routines[r].first; routines[r].number == call->number && i < call->count;
+             i += routines[r].stride) {
+            top = fmax(top, fabs(call->args[i]));
+        }
+    }
+    return top;
+}
+
+static void note_rescaling(const struct reader *reader, const struct gen_call *call,
+                           const struct place *place)
+{
+    const char *symbol = unit_symbol(place->unit);
+    const double top = top_level(call);
+    if (*symbol != '\0' && top > 0 && (top < 0.5 || top > 2)) {
+        diagnose_note(reader->diagnostics, call->where,
+                      "a positive \"gen\" scales the table to a peak of 1, so its %g becomes 1 %s; "
+                      "write \"gen\": %g to keep its levels",
+                      top, symbol, -call->number);
+    }
+}
 
 /* GEN 1 and 23 start with a file, and GEN 4 with the table that it scans. */
 static bool read_subject(struct reader *reader, const struct json *json, struct recipe *recipe,
@@ -27,11 +61,12 @@ static bool read_subject(struct reader *reader, const struct json *json, struct 
         return false;
     }
     struct fields fields = {.object = json};
-    recipe->source = order_table(reader, &fields, depth + 1);
+    recipe->source = order_table(reader, &fields, NULL, depth + 1);
     return fields_finish(&fields, "a table", reader->diagnostics) && recipe->source != NULL;
 }
 
-static struct score_table *order_table(struct reader *reader, struct fields *fields, size_t depth)
+static struct score_table *order_table(struct reader *reader, struct fields *fields,
+                                       const struct place *place, size_t depth)
 {
     static const struct place number = {.name = "gen", .lowest = -1000, .highest = 1000};
     static const struct place size = {.name = "size", .lowest = -INFINITY, .highest = INFINITY};
@@ -66,21 +101,30 @@ static struct score_table *order_table(struct reader *reader, struct fields *fie
     }
     call->args = args;
     struct score_table *table = read ? gen_tables_order(&reader->tables, recipe) : NULL;
+    if (table != NULL && place != NULL) {
+        note_rescaling(reader, call, place);
+    }
     free(args);
     return table;
 }
 
-struct score_table *read_table(struct reader *reader, struct fields *fields)
+static struct score_table *make_table(struct reader *reader, struct fields *fields,
+                                      const struct place *place)
 {
-    struct score_table *table = order_table(reader, fields, 0);
+    struct score_table *table = order_table(reader, fields, place, 0);
     gen_tables_make(&reader->tables);
     return table != NULL && table->made ? table : NULL;
+}
+
+struct score_table *read_table(struct reader *reader, struct fields *fields)
+{
+    return make_table(reader, fields, NULL);
 }
 
 const struct value *read_table_value(struct reader *reader, struct fields *fields,
                                      const struct place *place)
 {
-    struct score_table *table = read_table(reader, fields);
+    struct score_table *table = make_table(reader, fields, place);
     if (table == NULL) {
         return NULL;
     }

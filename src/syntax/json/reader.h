@@ -54,6 +54,8 @@ struct place {
     const char *const *words;
     bool switches; /* true and false stand for 1 and 0. */
     bool spans;    /* It is a width or a step, which may be a ratio instead. */
+    bool shares;   /* A plain number is a fraction of the cloud's length, whatever the unit. */
+    bool loudness; /* A negative number may be meant as dB. */
     uint64_t salt;
 };
 
@@ -81,6 +83,9 @@ bool spend_items(struct reader *reader, const struct json *list);
 /* Takes a key that must be there. */
 const struct json *take_required(const struct reader *reader, struct fields *fields,
                                  const char *key, const char *example);
+
+/* "gaussian" for "Gaussian", "lowpass" for "low-pass" and the like; otherwise `word` itself. */
+const char *usual_spelling(const char *word);
 
 /* `words` ends with NULL, or is NULL. */
 bool find_word(const char *const *words, const char *word, size_t *index);
@@ -137,6 +142,11 @@ const struct value *read_value_or(struct reader *reader, const struct json *json
 struct value *make_node(const struct reader *reader, enum value_kind kind, struct location where,
                         const struct place *place, const struct value *const *children,
                         size_t count, size_t measured);
+
+/* Refuses a plain 0 among ratios that are alternatives, where it may be meant as "0st". An item may
+ * be NULL. */
+bool check_zeros(const struct reader *reader, const struct place *place,
+                 const struct value *const *items, size_t count);
 
 struct value *make_uniform_mask(const struct reader *reader, const struct place *place,
                                 const struct value *min, const struct value *max);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/memory.h"
 #include "base/utf8.h"
 #include "numeric/random.h"
 #include "syntax/json/reader.h"
@@ -22,6 +23,7 @@ struct place place_of_parameter(enum parameter_id id)
                           .highest = parameter->highest,
                           .words = parameter->words,
                           .switches = (SWITCHES & PARAMETER_BIT(id)) != 0,
+                          .loudness = id == PARAMETER_AMPLITUDE || id == PARAMETER_GAIN,
                           .salt = name_hash(parameter->name)};
 }
 
@@ -130,8 +132,24 @@ bool read_flag(struct reader *reader, const struct json *json, bool *flag)
     return expect_kind(reader, json, JSON_BOOLEAN, "true or false, without quotes");
 }
 
+const char *usual_spelling(const char *word)
+{
+    static const char *const spellings[][2] = {
+        {"gaussian", "gaussian"},         {"thin-gaussian", "thin-gaussian"},
+        {"fat-gaussian", "fat-gaussian"}, {"cauchy", "cauchy"},
+        {"weibull", "weibull"},           {"bandpass", "band-pass"},
+        {"lowpass", "low-pass"},          {"highpass", "high-pass"}};
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        if (strcasecmp(word, spellings[i][0]) == 0 || strcasecmp(word, spellings[i][1]) == 0) {
+            return spellings[i][0];
+        }
+    }
+    return word;
+}
+
 bool find_word(const char *const *words, const char *word, size_t *index)
 {
+    word = words != NULL ? usual_spelling(word) : word;
     for (size_t i = 0; words != NULL && words[i] != NULL; i++) {
         if (strcmp(words[i], word) == 0) {
             *index = i;

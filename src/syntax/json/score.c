@@ -48,9 +48,12 @@ static void read_seed(struct reader *reader, const struct json *json)
 
 static void read_limiter(struct reader *reader, const struct json *json)
 {
-    static const struct place ceiling = {"ceiling", UNIT_GAIN, 1e-5, 1, NULL, false, false, 0};
-    static const struct place lookahead = {"lookahead", UNIT_SECONDS, 1e-4, 0.1, NULL, 0, 0, 0};
-    static const struct place release = {"release", UNIT_SECONDS, 1e-3, 5, NULL, false, false, 0};
+    static const struct place ceiling = {
+        .name = "ceiling", .unit = UNIT_GAIN, .lowest = 1e-5, .highest = 1};
+    static const struct place lookahead = {
+        .name = "lookahead", .unit = UNIT_SECONDS, .lowest = 1e-4, .highest = 0.1};
+    static const struct place release = {
+        .name = "release", .unit = UNIT_SECONDS, .lowest = 1e-3, .highest = 5};
     struct limiter_settings settings = {0.8912509381337456, 0.005, 0.1}; /* -1 dB */
     if (json == NULL) {
         return;

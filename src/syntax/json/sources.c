@@ -116,7 +116,8 @@ static const struct value *read_control(struct reader *reader, struct fields *fi
 
 static bool read_line(struct reader *reader, struct draft *draft)
 {
-    const struct place length = {"length", UNIT_SECONDS, 0.01, LIMIT_LINE_SECONDS, NULL, 0, 0, 0};
+    const struct place length = {
+        .name = "length", .unit = UNIT_SECONDS, .lowest = 0.01, .highest = LIMIT_LINE_SECONDS};
     draft->source.line_seconds = DEFAULT_LINE_SECONDS;
     draft->source.line_start_seconds = draft->cloud->start_seconds;
     bool read = read_constant(reader, fields_take(&draft->fields, "length"), &length,
@@ -132,7 +133,8 @@ static bool read_line(struct reader *reader, struct draft *draft)
 /* An amplitude alone is the harmonic at its place in the list. */
 static bool read_partial(struct reader *reader, const struct json *json, struct partial *partial)
 {
-    const struct place amplitude = place_of_parameter(PARAMETER_AMPLITUDE);
+    struct place amplitude = place_of_parameter(PARAMETER_AMPLITUDE);
+    amplitude.loudness = false;
     const struct place ratio = {.name = "ratio", .unit = UNIT_INTERVAL, .highest = 1e6};
     if (json->kind != JSON_LIST) {
         return read_constant(reader, json, &amplitude, &partial->amplitude);
@@ -252,6 +254,12 @@ static bool read_details(struct reader *reader, struct draft *draft)
         if (KEYED[i].kind == draft->source.kind && KEYED[i].read != NULL) {
             read = KEYED[i].read(reader, draft);
         }
+    }
+    if (draft->source.kind == SOURCE_FILE && json_member(draft->fields.object, "delay") != NULL) {
+        read = diagnose_error(reader->diagnostics,
+                              json_key_location(fields_take(&draft->fields, "delay")),
+                              "\"delay\" is a setting of a delay line; write \"line\" in place of "
+                              "\"file\", or give the cloud a \"position\" in the file");
     }
     read &= read_label(reader, fields_take(&draft->fields, "name"), &draft->source.label);
     return fields_finish(&draft->fields, "this source", reader->diagnostics) && read;

@@ -69,6 +69,9 @@ void read_layout(struct reader *reader, const struct json *json)
     bool read = true;
     if (json->kind == JSON_STRING) {
         read = layout_from_name(&layout, json->string, json->where, reader->diagnostics);
+    } else if (json->kind == JSON_NUMBER && (json->number == 5.1 || json->number == 7.1)) {
+        read = diagnose_error(reader->diagnostics, json->where,
+                              "a layout's name needs quotes; write \"%g\"", json->number);
     } else if (json->kind != JSON_LIST || json->count == 0 || json->count > LIMIT_CHANNELS) {
         read =
             diagnose_error(reader->diagnostics, json->where,

@@ -17,6 +17,12 @@ static bool check_bounds(const struct reader *reader, const struct json *json,
                               "\"%s\" is infinite; give a finite number", place->name);
     }
     const bool low = constant < place->lowest;
+    if (place->unit == UNIT_OF_GRAIN && constant > place->highest) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "\"%s\" cannot be %g, since a plain number is a fraction of the "
+                              "grain; write %g or less, or a time such as \"%gms\"",
+                              place->name, constant, place->highest, constant);
+    }
     const char *symbol = unit_symbol(place->unit);
     const char *space = *symbol != '\0' ? " " : "";
     return (!low && constant <= place->highest) ||
@@ -30,6 +36,56 @@ static bool suits(struct quantity quantity, const struct place *place)
 {
     return quantity_fits(quantity, place->unit) ||
            (place->spans && quantity.kind == QUANTITY_INTERVAL && place->unit == UNIT_HERTZ);
+}
+
+static const char *advise_unit(struct quantity quantity, const struct place *place)
+{
+    return quantity.kind == QUANTITY_ANGLE && strcmp(place->name, "phase") == 0
+               ? "it in cycles, such as 0.25 for 90 degrees"
+               : unit_describe(place->unit);
+}
+
+/* Where a plain number is a fraction of the file or of the grain, and a time is not. */
+static bool check_fraction(const struct reader *reader, const struct json *json,
+                           struct quantity quantity, const struct place *place)
+{
+    const bool of_file = place->unit == UNIT_OF_FILE;
+    if (quantity.power > 1) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "this is a product of times, which could be seconds or a fraction of "
+                              "the %s; write \"t / 1s\" where t is only a number",
+                              of_file ? "file" : "grain");
+    }
+    return !quantity_is_time(quantity) || (quantity.marks & MARK_BARE_TIME) == 0 ||
+           diagnose_error(reader->diagnostics, json->where,
+                          "this joins a time to a plain number, which could be seconds or a "
+                          "fraction of the %s; write the number as \"0.5s\" or as \"0.5 * %s\"",
+                          of_file ? "file" : "grain", of_file ? "file_seconds" : "duration");
+}
+
+/* Refuses what fits the place, but would not mean there what it seems to. */
+static bool check_marks(const struct reader *reader, const struct json *json,
+                        struct quantity quantity, const struct place *place)
+{
+    if (place->spans && (quantity.marks & MARK_SCALED_RATIO) != 0) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "a number times a ratio is a plain number, so this %s is no interval "
+                              "or level; scale it within st() or db(), as in \"st(12 * x)\" or "
+                              "\"db(6 / 2)\", or write it with no ratio",
+                              place->name);
+    }
+    const char *symbol = unit_symbol(place->unit);
+    if (*symbol != '\0' && !place->shares && (quantity.marks & MARK_PERCENT) != 0) {
+        return diagnose_error(reader->diagnostics, json->where,
+                              "a percentage here is a share of nothing, and 10%% would be 0.1 %s; "
+                              "multiply it by the whole, as in \"10%% * %s\"",
+                              symbol,
+                              place->unit == UNIT_HERTZ     ? "440Hz"
+                              : place->unit == UNIT_SECONDS ? "50ms"
+                                                            : "360deg");
+    }
+    return (place->unit != UNIT_OF_FILE && place->unit != UNIT_OF_GRAIN) ||
+           check_fraction(reader, json, quantity, place);
 }
 
 const struct value *time_as_fraction(const struct reader *reader, const struct value *time,
@@ -51,6 +107,13 @@ static void warn_of_doubts(const struct reader *reader, const struct value *valu
                          "this name has plain numbers beside times, so they are seconds and not "
                          "fractions; give them a unit, or write the value here");
     }
+    if (place->loudness && value->kind == VALUE_CONSTANT && value->constant <= -1.5 &&
+        (value->quantity.marks & MARK_SCALED_RATIO) == 0) {
+        diagnose_warning(reader->diagnostics, value->where,
+                         "a plain %g turns the sound over and makes it %g times as large; for "
+                         "decibels, write \"%gdB\"",
+                         value->constant, -value->constant, value->constant);
+    }
     if (place->unit == UNIT_HERTZ && (value->doubts & DOUBT_TUNING) != 0) {
         diagnose_warning(reader->diagnostics, value->where,
                          "this name is quantized in steps from 1 Hz and not from A4, since its "
@@ -70,7 +133,10 @@ static const struct value *read_leaf(struct reader *reader, const struct json *j
     if (!suits(value->quantity, place)) {
         return READ_ERROR(reader, json->where, "this is %s, which does not fit \"%s\"; write %s",
                           quantity_describe(value->quantity), place->name,
-                          unit_describe(place->unit));
+                          advise_unit(value->quantity, place));
+    }
+    if (!check_marks(reader, json, value->quantity, place)) {
+        return NULL;
     }
     const bool timed = quantity_is_time(value->quantity) &&
                        (place->unit == UNIT_OF_FILE || place->unit == UNIT_OF_GRAIN);
@@ -174,6 +240,26 @@ const struct value *read_value_or(struct reader *reader, const struct json *json
                         : value_constant(reader->arena, fallback, where);
 }
 
+bool check_zeros(const struct reader *reader, const struct place *place,
+                 const struct value *const *items, size_t count)
+{
+    const struct value *zero = NULL;
+    const char *unit = NULL;
+    for (size_t i = 0; i < count && items[i] != NULL; i++) {
+        const enum quantity_kind kind = items[i]->quantity.kind;
+        zero = zero == NULL && kind == QUANTITY_PLAIN && value_is_zero(items[i]) ? items[i] : zero;
+        /* A level may well fade from nothing, but a width of dB may not. */
+        unit = kind == QUANTITY_INTERVAL               ? "st"
+               : kind == QUANTITY_GAIN && place->spans ? "dB"
+                                                       : unit;
+    }
+    return zero == NULL || unit == NULL ||
+           diagnose_error(reader->diagnostics, zero->where,
+                          "beside a ratio, a plain 0 multiplies by nothing; write \"0%s\" for no "
+                          "change, or write them all as plain numbers",
+                          unit);
+}
+
 struct value *make_node(const struct reader *reader, enum value_kind kind, struct location where,
                         const struct place *place, const struct value *const *children,
                         size_t count, size_t measured)
@@ -189,13 +275,16 @@ struct value *make_node(const struct reader *reader, enum value_kind kind, struc
                 quantity_describe(children[i]->quantity), quantity_describe(quantity));
         }
     }
+    if ((kind == VALUE_CURVE || kind == VALUE_CHOICE) &&
+        !check_zeros(reader, place, children, measured)) {
+        return NULL;
+    }
     struct value *value = value_new(reader->arena, kind, where, children, count);
     value->quantity = quantity;
     value->salt = place->salt;
     for (size_t i = 0; i < measured; i++) {
         const struct value *child = children[i];
-        const bool zero = child->kind == VALUE_CONSTANT && child->constant == 0;
-        const bool plain = child->quantity.kind == QUANTITY_PLAIN && !zero;
+        const bool plain = child->quantity.kind == QUANTITY_PLAIN && !value_is_zero(child);
         value->doubts |= child->doubts | (plain && quantity_is_time(quantity) ? DOUBT_SECONDS : 0);
     }
     return value;
