@@ -11,8 +11,9 @@
 enum {
     FEWEST_BLOCK_FRAMES = 256,
     MOST_BLOCK_FRAMES = 8192,
-    MOST_BLOCK_SAMPLES = 1 << 16,
+    MOST_BLOCK_SAMPLES = 1 << 17,
     MOST_NEW_GRAINS = 1536,
+    MANY_HELD_GRAINS = 8192,
     GRAINS_PER_READ = 64
 };
 
@@ -175,12 +176,16 @@ static void advance_lines(const struct dealer *dealer, struct hand *hand, const 
     }
 }
 
-/* Blocks are powers of two, and aligned to their size. They shrink where grains are dense. */
+/* Blocks are powers of two, and aligned to their size. They shrink where grains are dense, but not
+ * so far that most of their grains are held over, and so set up again. */
 static void size_next_block(struct dealer *dealer, size_t new_grains)
 {
-    if (new_grains > MOST_NEW_GRAINS && dealer->frames > FEWEST_BLOCK_FRAMES) {
+    const size_t worthwhile = dealer->held.count < MANY_HELD_GRAINS ? 4 * dealer->held.count
+                                                                    : (size_t)4 * MANY_HELD_GRAINS;
+    const size_t most = worthwhile > MOST_NEW_GRAINS ? worthwhile : MOST_NEW_GRAINS;
+    if (new_grains > most && dealer->frames > FEWEST_BLOCK_FRAMES) {
         dealer->frames /= 2;
-    } else if (new_grains < MOST_NEW_GRAINS / 2 && dealer->frames < dealer->most_frames &&
+    } else if (new_grains < most / 2 && dealer->frames < dealer->most_frames &&
                dealer->next_frame % (int64_t)(2 * dealer->frames) == 0) {
         dealer->frames *= 2;
     }
