@@ -78,7 +78,7 @@ static struct quantity product(struct quantity a, struct quantity b)
     kept |= a.power == 0 && b.power == 0 && degrees == 0 ? MARK_SCALED_RATIO : 0;
     const bool scales = quantity_is_ratio(a) != quantity_is_ratio(b);
     result.marks = (unsigned char)((a.marks | b.marks | (scales ? MARK_SCALED_RATIO : 0)) & kept);
-    result.degrees = (signed char)(degrees > -9 && degrees < 9 ? degrees : 9);
+    result.degrees = degrees > -100 && degrees < 100 ? degrees : 100;
     return result;
 }
 
@@ -118,8 +118,7 @@ bool quantity_of_operation(const struct operation *operation, const struct quant
     case UNITS_DIVIDE:
         other = operand[1];
         other.power *= operation->units == UNITS_DIVIDE ? -1 : 1;
-        other.degrees =
-            (signed char)(operation->units == UNITS_DIVIDE ? -other.degrees : other.degrees);
+        other.degrees *= operation->units == UNITS_DIVIDE ? -1 : 1;
         *result = product(operand[0], other);
         return result->power > -100 && result->power < 100;
     case UNITS_POWER:

@@ -31,7 +31,7 @@ struct quantity {
     bool variable; /* Its unit comes from t or from a parameter. */
     bool scaled;   /* A plain number multiplies it. On a variable, that number may be converting
                     * the unit, as in an amplitude of "100 / frequency", so it suits any place. */
-    signed char degrees; /* Their power, which is 1 in "90deg * t" as in an angle. */
+    int degrees;   /* Their power, which is 1 in "90deg * t" as in an angle. */
     unsigned char marks; /* Bits of enum quantity_mark. */
 };
 

@@ -198,11 +198,10 @@ static const struct value *read_number(struct parser *parser, const char *start,
         value->constant = suffix->base == 0   ? scaled
                           : suffix->base == 2 ? portable_exp2(scaled)
                                               : portable_pow(suffix->base, scaled);
-        value->quantity =
-            (struct quantity){.kind = suffix->kind,
-                              .power = suffix->power,
-                              .degrees = (signed char)(suffix->kind == QUANTITY_ANGLE),
-                              .marks = suffix->name[0] == '%' ? MARK_PERCENT : 0};
+        value->quantity = (struct quantity){.kind = suffix->kind,
+                                            .power = suffix->power,
+                                            .degrees = suffix->kind == QUANTITY_ANGLE,
+                                            .marks = suffix->name[0] == '%' ? MARK_PERCENT : 0};
     } else if (length > 0) {
         struct suggestion suggestion = {.word = arena_string(parser->arena, parser->at, length)};
         for (size_t i = 0; i < COUNT_OF(SUFFIXES); i++) {
