@@ -77,7 +77,7 @@ static void set_up_cluster(void)
         "exec granum \"$@\"\n";
     /* These two run here what the real ones would run elsewhere. */
     static const char ssh[] = "#!/bin/sh\nshift; [ \"$1\" != -- ] || shift; echo >>logins; cd /\n"
-                              "exec sh -c \"$*\"\n";
+                              "SHELL=/bin/sh exec sh -c \"$*\"\n";
     static const char sbatch[] =
         "#!/bin/sh\n"
         "job=$(cat)\n"

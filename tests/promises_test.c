@@ -176,8 +176,8 @@ START_TEST(memory_does_not_follow_the_length)
     /* ASan would otherwise hold on to what has been freed. */
     static const char render[] =
         "ASAN_OPTIONS=quarantine_size_mb=0 granum render score.json --threads 2 -o /dev/null";
-    const long brief = shell_ok("%s --set seconds=20", render).peak_kib;
-    ck_assert_double_le((double)shell_ok("%s --set seconds=200", render).peak_kib,
+    const long brief = shell_ok("%s --set seconds=60", render).peak_kib;
+    ck_assert_double_le((double)shell_ok("%s --set seconds=600", render).peak_kib,
                         1.2 * (double)brief);
 }
 END_TEST

@@ -14,7 +14,7 @@
 #include "render/play.h"
 
 enum {
-    SLOTS_PER_THREAD = 3,
+    SLOTS_PER_THREAD = 2,
     CHANNEL_PADDING = 5 * GROUP, /* It also keeps channels from sharing sets of the cache. */
 };
 
@@ -35,7 +35,7 @@ struct crew {
     bool misdealt;
     pthread_mutex_t lock; /* For all below. */
     pthread_cond_t freed;
-    struct slot *slots; /* Each thread has its own, which so stay in its cache. */
+    struct slot *slots;  /* Each thread has its own, which so stay in its cache. */
     struct slot **ready; /* A ring of the played blocks, by their numbers. */
     size_t slot_count;
     size_t written;
@@ -69,7 +69,8 @@ static struct slot *take_block(struct crew *crew, size_t thread, struct hand *ha
     int64_t finished_frame = 0;
     struct slot *slot = claim_slot(crew, thread, &finished_frame);
     threads_lock_soon(&crew->deal_lock);
-    const bool more = slot != NULL && !crew->misdealt && crew->dealer.next_frame < crew->dealer.end_frame;
+    const bool more =
+        slot != NULL && !crew->misdealt && crew->dealer.next_frame < crew->dealer.end_frame;
     if (more) {
         slot->number = crew->dealt++;
         crew->misdealt = !dealer_deal(&crew->dealer, hand, &slot->whole, finished_frame);
@@ -95,19 +96,28 @@ static void apply_gain(const struct crew *crew, size_t thread, struct desk *desk
     }
 }
 
+/* A thread seldom needs its last slot. All are touched at once, so that memory does not creep up.
+ */
+static void furnish_slots(const struct crew *crew, size_t thread)
+{
+    const size_t channels = crew->request->layout->channels << limiter_is_keyed(crew->request);
+    const size_t stride = crew->dealer.most_frames + CHANNEL_PADDING;
+    const size_t bytes = channels * stride * sizeof(float);
+    for (size_t i = 0; i < SLOTS_PER_THREAD; i++) {
+        struct block *block = &crew->slots[thread * SLOTS_PER_THREAD + i].whole;
+        *block = (struct block){.channels = channels,
+                                .stride = stride,
+                                .sound = memset(memory_aligned(bytes, 1), 0, bytes),
+                                .encoded = memset(memory_aligned(bytes, 1), 0, bytes)};
+    }
+}
+
 static void play_block(const struct crew *crew, size_t thread, struct desk *desk,
                        const struct hand *hand, struct slot *slot)
 {
     const struct render_request *request = crew->request;
     const bool keyed = limiter_is_keyed(request);
     struct block *block = &slot->whole;
-    if (block->sound == NULL) {
-        block->channels = request->layout->channels << keyed;
-        block->stride = crew->dealer.most_frames + CHANNEL_PADDING;
-        const size_t samples = block->channels * block->stride;
-        block->sound = memory_aligned(samples, sizeof(float));
-        block->encoded = memory_aligned(samples, sizeof(float));
-    }
     for (size_t c = 0; c < block->channels; c++) {
         memset(block_channel(block, c), 0, (block->frames + GROUP) * sizeof(float));
     }
@@ -130,7 +140,8 @@ static void hand_in(struct crew *crew, struct slot *slot)
 {
     threads_lock_soon(&crew->lock);
     crew->ready[slot->number % crew->slot_count] = slot;
-    while (!crew->writing && !crew->failed && (slot = crew->ready[crew->written % crew->slot_count]) != NULL) {
+    while (!crew->writing && !crew->failed &&
+           (slot = crew->ready[crew->written % crew->slot_count]) != NULL) {
         crew->writing = true;
         (void)pthread_mutex_unlock(&crew->lock);
         const bool written = crew->sink.write(crew->sink.context, &slot->wanted);
@@ -149,6 +160,7 @@ static void work(void *context, size_t thread)
     struct crew *crew = context;
     struct desk *desk = desk_new(&crew->stage);
     struct hand hand = {0};
+    furnish_slots(crew, thread);
     for (struct slot *slot = NULL; (slot = take_block(crew, thread, &hand)) != NULL;) {
         play_block(crew, thread, desk, &hand, slot);
         hand_in(crew, slot);
@@ -193,7 +205,7 @@ bool render(const struct render_request *request, const struct grain_stream *gra
                         .freed = PTHREAD_COND_INITIALIZER,
                         .slots = memory_new(SLOTS_PER_THREAD * threads, sizeof(struct slot)),
                         .ready = memory_new(SLOTS_PER_THREAD * threads, sizeof(struct slot *)),
-.slot_count = SLOTS_PER_THREAD * threads,
+                        .slot_count = SLOTS_PER_THREAD * threads,
                         .written_frame = INT64_MIN};
     stage_init(&crew.stage, request);
     dealer_init(&crew.dealer, &crew.stage, grains, first_frame, end_frame, crew.slot_count, tally);

@@ -20,6 +20,7 @@ enum {
     PLAYED_GRAINS = 12,
     PLAYED_FRAMES = 300,
     NEAR_FRAMES = 20000,
+    LONGEST_VOICE_SECONDS = 60,
     MOST_INDIVIDUALS = 100000
 };
 
@@ -160,12 +161,17 @@ static bool play(const struct piece *piece, const struct grain *grain,
     return (score->line_count > 0 && first > NEAR_FRAMES) || perform(&performance, diagnostics);
 }
 
-/* A long evolution of many individuals is rightly slow too. */
-static bool evolves_long(const struct score *score)
+/* A long evolution of many individuals is rightly slow too, and so is a GSC4 voice that may rest
+ * for hours, a control period at a time. */
+static bool is_long_work(const struct score *score)
 {
     double work = 0;
     for (size_t i = 0; i < score->cloud_count; i++) {
         const struct evolution *evolution = score->clouds[i].evolution;
+        if (score->clouds[i].gsc4 != NULL &&
+            score->clouds[i].length_seconds > LONGEST_VOICE_SECONDS) {
+            return true;
+        }
         if (evolution != NULL) {
             work += (double)evolution->breeding.population * score->clouds[i].length_seconds /
                     evolution->generation_seconds;
@@ -207,7 +213,7 @@ void rig_try(struct trial trial)
     struct piece piece;
     struct diagnostics diagnostics = {0};
     const bool accepted = piece_load(&piece, trial.score, &trial.options, &diagnostics) &&
-                          (evolves_long(&piece.score) || draw(&piece, &diagnostics));
+                          (is_long_work(&piece.score) || draw(&piece, &diagnostics));
     rig_judge(&diagnostics, accepted);
     if (accepted && piece.score.cloud_count > 0 && piece.score.clouds->gsc4 != NULL) {
         convert(&piece.score);
