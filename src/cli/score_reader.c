@@ -2,9 +2,10 @@
 #include "cli/score_reader.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include "sound/input.h"
@@ -27,7 +28,7 @@ static bool send_frames(void *context, const unsigned char *encoded, size_t fram
 {
     const struct score_reader *reader = context;
     for (size_t left = frames * sound_frame_bytes(&reader->mix.format); left > 0;) {
-        const ssize_t sent = send(reader->ends[WRITE_END], encoded, left, MSG_NOSIGNAL);
+        const ssize_t sent = write(reader->ends[WRITE_END], encoded, left);
         if (sent < 0) {
             return false;
         }
@@ -40,6 +41,11 @@ static bool send_frames(void *context, const unsigned char *encoded, size_t fram
 static void *render_ahead(void *context)
 {
     struct score_reader *reader = context;
+    /* If the reader stops early, this thread and its workers get an error, and no signal. */
+    sigset_t broken_pipe;
+    (void)sigemptyset(&broken_pipe);
+    (void)sigaddset(&broken_pipe, SIGPIPE);
+    (void)pthread_sigmask(SIG_BLOCK, &broken_pipe, NULL);
     struct master master = mix_master(&reader->mix, send_frames, reader);
     if (reader->target.kind == TARGET_NONE ||
         mix_normalize(&reader->mix, &master, reader->target, MASTER_KEPT_BYTES,
@@ -52,7 +58,7 @@ static void *render_ahead(void *context)
 
 static bool start(struct score_reader *reader)
 {
-    int error = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, reader->ends) == 0 ? 0 : errno;
+    int error = pipe2(reader->ends, O_CLOEXEC) == 0 ? 0 : errno;
     if (error == 0 && (error = pthread_create(&reader->thread, NULL, render_ahead, reader)) != 0) {
         (void)close(reader->ends[READ_END]);
         (void)close(reader->ends[WRITE_END]);
@@ -98,7 +104,7 @@ bool score_reader_read(struct score_reader *reader, double *frames, size_t capac
     /* The bytes are received where the doubles will go, and so are decoded from the end. */
     unsigned char *bytes = (unsigned char *)frames;
     for (size_t done = 0, size = *count * sound_frame_bytes(format); done < size;) {
-        const ssize_t got = recv(reader->ends[READ_END], bytes + done, size - done, MSG_WAITALL);
+        const ssize_t got = read(reader->ends[READ_END], bytes + done, size - done);
         if (got <= 0) {
             return stop(reader) &&
                    diagnose_error(reader->diagnostics, NOWHERE,
