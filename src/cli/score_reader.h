@@ -16,7 +16,7 @@ struct score_reader {
     struct diagnostics rendering; /* The thread's own. */
     pthread_t thread;
     bool started;
-    int ends[2]; /* Of the socket that carries the encoded frames. */
+    int ends[2]; /* Of the pipe that carries the encoded frames. */
     int64_t frames_read;
 };
 
