@@ -14,7 +14,7 @@
 #include "render/play.h"
 
 enum {
-    SLOTS_PER_THREAD = 2,
+    SLOTS_PER_THREAD = 3,
     CHANNEL_PADDING = 5 * GROUP, /* It also keeps channels from sharing sets of the cache. */
 };
 
@@ -96,8 +96,6 @@ static void apply_gain(const struct crew *crew, size_t thread, struct desk *desk
     }
 }
 
-/* A thread seldom needs its last slot. All are touched at once, so that memory does not creep up.
- */
 static void furnish_slots(const struct crew *crew, size_t thread)
 {
     const size_t channels = crew->request->layout->channels << limiter_is_keyed(crew->request);
@@ -107,8 +105,8 @@ static void furnish_slots(const struct crew *crew, size_t thread)
         struct block *block = &crew->slots[thread * SLOTS_PER_THREAD + i].whole;
         *block = (struct block){.channels = channels,
                                 .stride = stride,
-                                .sound = memset(memory_aligned(bytes, 1), 0, bytes),
-                                .encoded = memset(memory_aligned(bytes, 1), 0, bytes)};
+                                .sound = memory_aligned(bytes, 1),
+                                .encoded = memory_aligned(bytes, 1)};
     }
 }
 
