@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
@@ -32,17 +33,22 @@ void *memory_new(size_t count, size_t size)
     return checked(calloc(bytes > 0 ? bytes : 1, 1));
 }
 
+/* Only a hint: refusal costs speed alone. It covers whole pages, so as not to split a mapping. */
+void memory_prefer_huge(void *block, size_t bytes)
+{
+    if (bytes >= HUGE_PAGE) {
+        const size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        (void)madvise((char *)block - lead, lead + bytes, MADV_HUGEPAGE);
+    }
+}
+
 void *memory_aligned(size_t count, size_t size)
 {
     const size_t wanted = memory_bytes(count, size);
     const size_t alignment = wanted >= HUGE_PAGE / 2 ? HUGE_PAGE : CACHE_LINE;
     const size_t bytes = wanted == 0 ? alignment : (wanted + alignment - 1) / alignment * alignment;
     void *memory = checked(aligned_alloc(alignment, bytes));
-#ifdef MADV_HUGEPAGE
-    if (alignment == HUGE_PAGE) {
-        (void)madvise(memory, bytes, MADV_HUGEPAGE); /* Only a hint: refusal costs speed alone. */
-    }
-#endif
+    memory_prefer_huge(memory, bytes);
     return memory;
 }
 

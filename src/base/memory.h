@@ -16,6 +16,9 @@ __attribute__((returns_nonnull, malloc)) void *memory_new(size_t count, size_t s
 /* Room that is not zeroed, aligned for any vector, and backed by huge pages when it is large. */
 __attribute__((returns_nonnull, malloc)) void *memory_aligned(size_t count, size_t size);
 
+/* Asks for huge pages under a large block, which makes filling it several times as fast. */
+void memory_prefer_huge(void *block, size_t bytes);
+
 /* Returns `items`, moved if need be so that `*capacity` is at least `needed`. Growth is
  * geometric, and new room is not zeroed. */
 __attribute__((returns_nonnull)) void *memory_grow(void *items, size_t *capacity, size_t needed,

@@ -178,6 +178,7 @@ static int read_all(int descriptor, size_t limit_bytes, char **bytes, size_t *le
                 return EFBIG;
             }
             *bytes = grown;
+            memory_prefer_huge(grown, capacity);
         }
         const ssize_t got = read(descriptor, *bytes + *length, READ_BYTES);
         if (got == 0) {
