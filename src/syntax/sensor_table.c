@@ -93,7 +93,7 @@ static bool find_column(const struct csv *csv, bool (*matches)(const void *, con
     for (int exact = name != NULL; exact >= 0 && *column == NO_COLUMN; exact--) {
         for (size_t i = 0; i < csv->columns; i++) {
             const char *cell = csv->cell[i].text;
-            if (exact ? strcmp(cell, name) != 0 : !matches(name, cell)) {
+            if (exact && name != NULL ? strcmp(cell, name) != 0 : !matches(name, cell)) {
                 continue;
             }
             if (*column != NO_COLUMN) {
