@@ -70,7 +70,28 @@ static void try_hann(const struct trial *t)
                               {{t->out, below(t, 7, 2) ? t->out + ROOM : NULL},
                                {between(t, 1, -1, 1), between(t, 2, -1, 1)}}};
     t->kernels->mix_hann(&hann, t->bench->in + 1);
-    t->kernels->mix_hann_tones(&hann, 1);
+}
+
+/* They straddle both ends of the block, and have every length that a path is chosen by. */
+static void try_tones(const struct trial *t)
+{
+    const double rate_hz = 44100;
+    struct tones tones = {.count = 1 + below(t, 1, MOST_TONES),
+                          .rate_hz = rate_hz,
+                          .first_frame = GROUP * ((int64_t)below(t, 2, 1U << 31) - 99),
+                          .frames = t->frames};
+    for (size_t i = 0; i < MOST_TONES; i++) {
+        const uint64_t draw = 200 + 8 * i;
+        tones.onset_seconds[i] =
+            ((double)tones.first_frame + between(t, draw, -300, (double)t->frames)) / rate_hz;
+        tones.duration_seconds[i] = i % 9 == 8 ? 0 : exp2f(between(t, draw + 1, -2, 11)) / rate_hz;
+        tones.frequency_hz[i] = between(t, draw + 2, -22000, 22000);
+        tones.phase[i] = between(t, draw + 3, -9, 9);
+        tones.outlets[i] =
+            (struct outlets){{t->out, below(t, draw + 4, 2) ? t->out + ROOM : NULL},
+                             {between(t, draw + 5, -1, 1), between(t, draw + 6, -1, 1)}};
+    }
+    t->kernels->mix_tones(&tones);
 }
 
 static void try_phases(const struct trial *t)
@@ -194,9 +215,9 @@ static void try_mixers(const struct trial *t)
                          exp2f((float)(15 + 8 * below(t, 11, 3))));
 }
 
-static void (*const FAMILIES[])(const struct trial *) = {try_sinusoid, try_hann,    try_steady,
-                                                         try_phases,   try_stride,  try_glide,
-                                                         try_shapes,   try_filters, try_mixers};
+static void (*const FAMILIES[])(const struct trial *) = {
+    try_sinusoid, try_hann,  try_tones,  try_steady,  try_phases,
+    try_stride,   try_glide, try_shapes, try_filters, try_mixers};
 
 static void fill(float *samples, size_t count, uint64_t key)
 {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/decimal.h"
+#include "numeric/columns.h"
 #include "numeric/fourier.h"
 #include "numeric/portable.h"
 #include "numeric/random.h"
@@ -153,10 +154,40 @@ START_TEST(decimals_are_short)
 }
 END_TEST
 
+/* Any length and alignment, on both sides of the size from which exp leaves its vectors. */
+START_TEST(columns_have_the_bits_of_the_plain_functions)
+{
+    enum { MOST = 100 };
+    const struct column_kernels *kernels = column_kernels_for((enum vector_level)_i);
+    for (uint64_t key = 0; key < 300; key++) {
+        const size_t count = key % MOST;
+        const uint64_t first = random_bits(key, 0);
+        const double factor = key % 3 == 0 ? -200 : 7;
+        double room[1 + MOST] = {0};
+        double *column = room + key % 2;
+        double expected[MOST];
+        for (size_t i = 0; i < count; i++) {
+            expected[i] = portable_exp(20 + factor * portable_log(random_uniform(key, first + i)));
+        }
+        kernels->draw(column, count, key, first);
+        kernels->log(column, count);
+        kernels->stretch(column, count, 20, factor);
+        kernels->exp(column, count);
+        ck_assert_mem_eq(column, expected, count * sizeof *column);
+        ck_assert(column[count] == 0);
+        ck_assert(kernels->within(column, count, 0, INFINITY));
+        column[first % (count + 1)] = key % 5 == 0 ? NAN : -1;
+        ck_assert(!kernels->within(column, count + 1, 0, INFINITY));
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, functions_agree_with_libm);
     tcase_add_test(tests, special_arguments_are_exact);
+    tcase_add_loop_test(tests, columns_have_the_bits_of_the_plain_functions, VECTOR_C,
+                        VECTOR_AVX512 + 1);
     tcase_add_test(tests, normal_quantile_inverts_the_distribution);
     tcase_add_test(tests, random_bits_are_splitmix64);
     tcase_add_test(tests, a_permutation_visits_each_index_once);

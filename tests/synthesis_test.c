@@ -50,13 +50,17 @@ static double in_band_db(const struct audio *audio, double (*formula)(double, co
     return decibels(band_level(error + MIDDLE, SPAN, 0, 0.4 - 8.0 / SPAN) / AMPLITUDE);
 }
 
+/* Short grains take paths of their own, whose errors the long ones would hide. */
+static const char *const SINE_DURATIONS[] = {"'0.1ms', 'max': 0.4", "'0.01ms', 'max': '0.7ms'",
+                                             "'0.7ms', 'max': '1.4ms'", "'1.4ms', 'max': '3ms'"};
+
 START_TEST(sine_grains_match_the_formula_from_their_list)
 {
-    write_json("score.json", "{'clouds': [{'length': 1, 'density': 300, 'duration': {'min': "
-                             "'0.1ms', 'max': 0.4, 'scale': 'log'},"
-                             "'frequency': {'min': 20, 'max': 23000}, 'phase': {'min': 0, 'max': "
-                             "1}, 'amplitude': {'min': 0, 'max': 0.1},"
-                             "'pan': {'min': -1, 'max': 1}}]}");
+    write_json("score.json",
+               "{'clouds': [{'length': 1, 'density': 300, 'duration': {'min': %s, 'scale': 'log'},"
+               "'frequency': {'min': 20, 'max': 23000}, 'phase': {'min': 0, 'max': 1},"
+               "'amplitude': {'min': 0, 'max': 0.1}, 'pan': {'min': -1, 'max': 1}}]}",
+               SINE_DURATIONS[_i]);
     const struct audio audio = audio_render("");
     const struct list list = list_parse(shell_ok("granum compile score.json").out);
     const double *onset = list_numbers(&list, "onset");
@@ -83,7 +87,7 @@ START_TEST(sine_grains_match_the_formula_from_their_list)
     for (size_t c = 0; c < 2; c++) {
         const double error =
             peak_of(difference(audio.channel[c], sum[c], audio.frames), audio.frames);
-        ASSERT_BELOW(decibels(error / peak_of(sum[c], audio.frames)), -120, "the peak error");
+        ASSERT_BELOW(decibels(error / peak_of(sum[c], audio.frames)), -127, "the peak error");
     }
 }
 END_TEST
@@ -441,7 +445,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_test(tests, sine_grains_match_the_formula_from_their_list);
+    ADD_FOR_EACH(tests, sine_grains_match_the_formula_from_their_list, SINE_DURATIONS);
     ADD_FOR_EACH(tests, envelopes_match_their_formulas, ENVELOPES);
     ADD_FOR_EACH(tests, waves_are_clean_at_any_frequency, WAVES);
     ADD_FOR_EACH(tests, gliding_waves_do_not_alias, WAVES);

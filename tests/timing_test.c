@@ -320,8 +320,8 @@ static struct gathering grains_from(const struct score *score, double open_secon
 {
     struct diagnostics diagnostics = {0};
     struct gathering gathering = {.from_seconds = from_seconds};
-    struct grain_stream stream =
-        schedule_open(score, (struct schedule_request){3, open_seconds}, &diagnostics);
+    struct grain_stream stream = schedule_open(
+        score, (struct schedule_request){3, open_seconds, VECTOR_AVX512}, &diagnostics);
     ck_assert(grain_stream_each(&stream, gather, &gathering));
     grain_stream_close(&stream);
     return gathering;
@@ -381,8 +381,25 @@ START_TEST(a_vanishing_segment_adds_no_grains)
 }
 END_TEST
 
+/* The scheduler writes only the values in which a score's grains differ. */
+START_TEST(a_clouds_constants_do_not_leak_into_the_next)
+{
+    write_json("score.json", "{'clouds': [{'length': 1, 'rate': 200, 'phase': 0.5},"
+                             "{'length': 1, 'rate': 200, 'frequency': {'min': 1, 'max': 2}}]}");
+    const struct list list = list_parse(shell_ok("granum compile score.json").out);
+    const double *phase = list_numbers(&list, "phase");
+    const double *frequency = list_numbers(&list, "frequency");
+    ck_assert_uint_eq(list.rows, 400);
+    for (size_t row = 0; row < list.rows; row += 2) {
+        ck_assert(phase[row] == 0.5 && frequency[row] == 440);
+        ck_assert(phase[row + 1] == 0 && frequency[row + 1] <= 2);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_clouds_constants_do_not_leak_into_the_next);
     tcase_add_test(tests, a_vanishing_segment_adds_no_grains);
     tcase_add_test(tests, onsets_fall_where_the_timing_says);
     ADD_FOR_EACH(tests, a_rate_starts_a_grain_at_each_whole_of_its_integral, CURVES);

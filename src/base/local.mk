@@ -1,5 +1,6 @@
 libgranum_a_SOURCES += \
 	src/base/arena.c src/base/arena.h \
+	src/base/cpu.c src/base/cpu.h \
 	src/base/decimal.c src/base/decimal.h \
 	src/base/diagnostics.c src/base/diagnostics.h \
 	src/base/heap.c src/base/heap.h \

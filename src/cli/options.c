@@ -165,18 +165,12 @@ static enum vector_level vector_cap(const struct argp_state *state)
 static error_t parse_encoding(int key, char *argument, struct argp_state *state)
 {
     struct options *options = state->input;
-    switch (key) {
-    case ARGP_KEY_END:
-        options->kernels = kernels_for(vector_cap(state));
-        return 0;
-    case KEY_ENCODING:
-        options->encoding =
-            (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);
-        options->has_encoding = true;
-        return 0;
-    default:
+    if (key != KEY_ENCODING) {
         return ARGP_ERR_UNKNOWN;
     }
+    options->encoding = (enum encoding)option_word(state, "--encoding", argument, ENCODING_NAMES);
+    options->has_encoding = true;
+    return 0;
 }
 
 #define ENCODING_OPTION                                                                            \
@@ -332,6 +326,8 @@ static error_t parse_root(int key, char *argument, struct argp_state *state)
             usage_error(state, "an argument is missing; write %s %s", state->name,
                         parse->usage->operands);
         }
+        options->vector_cap = vector_cap(state);
+        options->kernels = kernels_for(options->vector_cap);
         return 0;
     case ARGP_KEY_ERROR:
         (void)fprintf(stderr, "Try '%s --help'.\n", state->name);

@@ -24,7 +24,8 @@ struct options {
     bool has_encoding;
     struct cut cut;
     size_t threads;
-    const struct kernels *kernels; /* For commands with ENCODING_OPTIONS. */
+    enum vector_level vector_cap;
+    const struct kernels *kernels;
     bool strict;
     bool quiet;
     bool json;

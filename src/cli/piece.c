@@ -63,7 +63,7 @@ static bool load_list(struct piece *piece, const char *path, struct diagnostics 
 bool piece_load(struct piece *piece, const char *path, const struct options *options,
                 struct diagnostics *diagnostics)
 {
-    *piece = (struct piece){.path = path};
+    *piece = (struct piece){.path = path, .vector_cap = options->vector_cap};
     struct score *score = &piece->score;
     score_init(score);
     const struct text *text =
@@ -85,9 +85,11 @@ struct grain_stream piece_grains(const struct piece *piece, uint64_t seed, doubl
                                  struct diagnostics *diagnostics)
 {
     const struct grain_stream stream =
-        piece->listed ? grain_list_open(&piece->list, from_seconds)
-                      : schedule_open(&piece->score, (struct schedule_request){seed, from_seconds},
-                                      diagnostics);
+        piece->listed
+            ? grain_list_open(&piece->list, from_seconds)
+            : schedule_open(&piece->score,
+                            (struct schedule_request){seed, from_seconds, piece->vector_cap},
+                            diagnostics);
     return review_open(stream, &piece->score, diagnostics);
 }
 

@@ -11,6 +11,7 @@
 struct piece {
     const char *path;
     struct score score;
+    enum vector_level vector_cap;
     bool read_standard_input;
     bool listed; /* The grains come from `list`, whatever the seed. */
     struct grain_list list;

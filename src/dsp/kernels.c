@@ -3,19 +3,14 @@
 
 #include "dsp/kernels/levels.h"
 
-const char *const VECTOR_LEVEL_NAMES[] = {"c", "avx2", "avx512", NULL};
-
 const struct kernels *kernels_for(enum vector_level cap)
 {
+    static const struct kernels *const tables[] = {
+        &KERNELS_C,
 #ifdef __x86_64__
-    if (cap >= VECTOR_AVX512 && __builtin_cpu_supports("avx512f") &&
-        __builtin_cpu_supports("avx512dq")) {
-        return &KERNELS_AVX512;
-    }
-    if (cap >= VECTOR_AVX2 && __builtin_cpu_supports("avx2")) {
-        return &KERNELS_AVX2;
-    }
+        &KERNELS_AVX2,
+        &KERNELS_AVX512,
 #endif
-    (void)cap;
-    return &KERNELS_C;
+    };
+    return tables[cpu_level(cap)];
 }

@@ -10,6 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/cpu.h"
 #include "grain/source.h"
 
 enum {
@@ -18,6 +19,7 @@ enum {
     MOST_FRAMES = CHUNK + 4 * GROUP, /* In one call of sinusoid(). */
     READ_REACH = 40, /* Readers may touch this many samples on either side of a position. */
     SWIFT_STEP = 2,
+    MOST_TONES = 64, /* In one call of mix_tones(). */
     FIR_TAPS = 2 * GROUP,
     RESAMPLE_GROUPS = 8, /* resample() makes a multiple of this many groups. */
 };
@@ -138,6 +140,20 @@ struct hann {
     struct outlets outlets;
 };
 
+/* Steady sines below half the sample rate, under Hann envelopes, for one block. The onsets must be
+ * those of grains near the block, up to a multiple of GROUP entries. */
+struct tones {
+    _Alignas(64) double onset_seconds[MOST_TONES];
+    double duration_seconds[MOST_TONES];
+    double frequency_hz[MOST_TONES];
+    double phase[MOST_TONES];
+    struct outlets outlets[MOST_TONES]; /* At the block's first frame. */
+    size_t count;
+    double rate_hz;
+    int64_t first_frame; /* Of the block, which is made of whole groups. */
+    size_t frames;
+};
+
 struct kernels {
     void (*sinusoid)(float *out, size_t frames, const struct sinusoid *sinusoid);
     /* The sine of each phase plus `depth` x the modulator, in turns. The modulator may be NULL. */
@@ -175,9 +191,9 @@ struct kernels {
     void (*mix)(float *out, size_t stride, size_t frames, const float *sound, const float *envelope,
                 const struct route *routes, size_t route_count);
 
-    /* Likewise under a Hann envelope. The second plays each one's own tone, in order. */
+    /* Likewise under a Hann envelope. */
     void (*mix_hann)(const struct hann *hann, const float *sound);
-    void (*mix_hann_tones)(const struct hann *hanns, size_t count);
+    void (*mix_tones)(const struct tones *tones); /* In order. */
 
     /* The largest magnitude, or one that is not finite. It takes any number of frames. */
     float (*peak)(const float *sound, size_t frames);
@@ -185,11 +201,6 @@ struct kernels {
     void (*quantize)(int32_t *out, size_t frames, const float *sound, const float *dither,
                      float scale);
 };
-
-enum vector_level { VECTOR_C, VECTOR_AVX2, VECTOR_AVX512 };
-
-/* Their names, then NULL. */
-extern const char *const VECTOR_LEVEL_NAMES[];
 
 /* The widest kernels that this CPU runs, up to `cap`. */
 const struct kernels *kernels_for(enum vector_level cap);

@@ -15,6 +15,7 @@ libgranum_a_SOURCES += \
 	src/dsp/kernels/rotation.h \
 	src/dsp/kernels/shapers.h \
 	src/dsp/kernels/table.h \
+	src/dsp/kernels/tones.h \
 	src/dsp/kernels/vector.h \
 	src/dsp/pan.c src/dsp/pan.h \
 	src/dsp/two_pole.c src/dsp/two_pole.h \

@@ -20,50 +20,19 @@ void panner_free(struct panner *panner)
     *panner = (struct panner){0};
 }
 
-static double level_of(const double *value)
-{
-    const double distance = value[PARAMETER_DISTANCE];
-    return distance > 1 ? value[PARAMETER_AMPLITUDE] / distance : value[PARAMETER_AMPLITUDE];
-}
-
 /* From 1, or 0 for a grain that is panned. */
 static size_t direct_channel(const double *value)
 {
     return (size_t)(int64_t)(value[PARAMETER_CHANNEL] + 0.5);
 }
 
-/* sin((1 + pan) pi / 4), as closely as a float holds it. */
-static double right_gain(double pan)
-{
-    const double y = (1 + pan) / 4;
-    const double s = y * y;
-    return y * ((3.14159264 - 5.16770969 * s) +
-                s * s * ((2.55006973 - 0.598242166 * s) + s * s * 0.0775604542));
-}
-
-static size_t place_in_stereo(const double *value, double level, struct route *routes)
-{
-    const double pan = stereo_pan(value);
-    size_t count = 0;
-    if (pan < 1) {
-        routes[count++] = (struct route){0, (float)(level * right_gain(-pan))};
-    }
-    if (pan > -1) {
-        routes[count++] = (struct route){1, (float)(level * right_gain(pan))};
-    }
-    return count;
-}
-
-size_t panner_place(const struct panner *panner, const double *value, struct route *routes)
+size_t panner_place_widely(const struct panner *panner, const double *value, struct route *routes)
 {
     if (panner->kind == LAYOUT_MONO || direct_channel(value) > 0) {
         routes[0] = panner_pass(panner, value, 0, 1);
         return 1;
     }
-    const double level = level_of(value);
-    if (panner->kind == LAYOUT_STEREO) {
-        return place_in_stereo(value, level, routes);
-    }
+    const double level = pan_level(value);
     const struct direction direction = {value[PARAMETER_AZIMUTH] - 90 * value[PARAMETER_PAN],
                                         value[PARAMETER_ELEVATION], value[PARAMETER_SPREAD]};
     return panner->kind == LAYOUT_AMBIX ? ambisonics_pan(panner->order, direction, level, routes)
@@ -74,11 +43,12 @@ struct route panner_pass(const struct panner *panner, const double *value, size_
                          size_t channels)
 {
     const size_t direct = direct_channel(value);
-    double level = level_of(value);
+    double level = pan_level(value);
     if (direct == 0 && channels == 2 && panner->kind == LAYOUT_STEREO) {
         /* A balance leaves the nearer side whole, and turns the other down. */
         const double away = channel == 0 ? stereo_pan(value) : -stereo_pan(value);
-        level *= away > 0 ? right_gain(-away) / right_gain(away) : 1;
+        const two_doubles gains = pan_gains(away);
+        level *= away > 0 ? gains[0] / gains[1] : 1;
     }
     return (struct route){(channel + direct - (direct > 0)) % panner->channels, (float)level};
 }

@@ -21,6 +21,13 @@ bool grain_refuse_crowd(struct diagnostics *diagnostics, struct location where, 
                           seconds, LIMIT_GRAINS_AT_ONCE);
 }
 
+void grain_stream_prime(const struct grain_stream *stream, struct grain *grains, size_t count)
+{
+    for (size_t i = 0; stream->blank != NULL && i < count; i++) {
+        grain_copy(&grains[i], stream->blank);
+    }
+}
+
 void grain_stream_close(struct grain_stream *stream)
 {
     if (stream->close != NULL) {
@@ -33,6 +40,7 @@ bool grain_stream_each(const struct grain_stream *stream,
                        bool (*visit)(void *context, const struct grain *grain), void *context)
 {
     struct grain grains[GRAINS_PER_READ];
+    grain_stream_prime(stream, grains, GRAINS_PER_READ);
     for (size_t count = GRAINS_PER_READ; count == GRAINS_PER_READ;) {
         if (!stream->read(stream->context, __builtin_inf(), grains, GRAINS_PER_READ, &count)) {
             return false;

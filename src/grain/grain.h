@@ -36,11 +36,14 @@ static inline double grain_end_seconds(const struct grain *grain)
 /* Adds the error for more than LIMIT_GRAINS_AT_ONCE at a time, and returns false. */
 bool grain_refuse_crowd(struct diagnostics *diagnostics, struct location where, double seconds);
 
+#define FRAME_SHRINKAGE (1 - 0x1p-51)
+#define FRAME_TOLERANCE 1e-6
+
 /* The first frame at or after a time. A time within a millionth of a frame of one counts as on it,
  * so that frame / rate leads back to the frame despite its rounding. */
 static inline int64_t frame_at(double seconds, double rate_hz)
 {
-    const double position = seconds * rate_hz * (1 - 0x1p-51) - 1e-6;
+    const double position = seconds * rate_hz * FRAME_SHRINKAGE - FRAME_TOLERANCE;
     const int64_t whole = (int64_t)position;
     return whole + ((double)whole < position);
 }
@@ -49,12 +52,18 @@ static inline int64_t frame_at(double seconds, double rate_hz)
 struct grain_stream {
     /* Writes the next grains whose onsets are before `before_seconds`, and sets `*count`, which is
      * less than `capacity` only when there are no more of those. Returns false after an error,
-     * which it has added to the diagnostics that it was opened with. */
+     * which it has added to the diagnostics that it was opened with. The room must have been
+     * primed, or hold grains as this stream last wrote them. */
     bool (*read)(void *context, double before_seconds, struct grain *grains, size_t capacity,
                  size_t *count);
     void (*close)(void *context);
     void *context;
+    /* The values that all its grains share, which `read` need not write. NULL if it writes all. */
+    const struct grain *blank;
 };
+
+/* Makes room fit for `read`. */
+void grain_stream_prime(const struct grain_stream *stream, struct grain *grains, size_t count);
 
 /* Safe on a zeroed stream. */
 void grain_stream_close(struct grain_stream *stream);

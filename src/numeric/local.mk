@@ -1,4 +1,8 @@
 libgranum_a_SOURCES += \
+	src/numeric/columns.c src/numeric/columns.h \
+	src/numeric/columns/avx2.c \
+	src/numeric/columns/avx512.c \
+	src/numeric/columns/table.h \
 	src/numeric/digest.c src/numeric/digest.h \
 	src/numeric/distribution.c src/numeric/distribution.h \
 	src/numeric/encoding.c src/numeric/encoding.h \
@@ -12,4 +16,5 @@ libgranum_a_SOURCES += \
 	src/numeric/portable.c src/numeric/portable.h \
 	src/numeric/ramp.c src/numeric/ramp.h \
 	src/numeric/random.c src/numeric/random.h \
-	src/numeric/samples.c src/numeric/samples.h
+	src/numeric/samples.c src/numeric/samples.h \
+	src/numeric/series.h

@@ -8,16 +8,13 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "numeric/series.h"
 
 _Static_assert(FLT_EVAL_METHOD == 0 || FLT_EVAL_METHOD == 16,
                "granum needs arithmetic without excess precision: on x86, use -mfpmath=sse");
 #ifdef __FAST_MATH__
 #error "granum cannot be built with -ffast-math: its output would not be repeatable"
 #endif
-
-/* ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact. */
-static const double LN_2_HIGH = 0x1.62e42feep-1;
-static const double LN_2_LOW = 0x1.a39ef35793c76p-33;
 
 /* terms[0] + terms[1] x + ... */
 static inline double polynomial(const double *terms, size_t count, double x)
@@ -98,20 +95,7 @@ double portable_atan2_turns(double y, double x)
 /* e^x - 1 for |x| <= ln 2 / 2. */
 static double small_expm1(double x)
 {
-    static const double terms[] = {1,
-                                   1.0 / 2,
-                                   1.0 / 6,
-                                   1.0 / 24,
-                                   1.0 / 120,
-                                   1.0 / 720,
-                                   1.0 / 5040,
-                                   1.0 / 40320,
-                                   1.0 / 362880,
-                                   1.0 / 3628800,
-                                   1.0 / 39916800,
-                                   1.0 / 479001600,
-                                   1.0 / 6227020800.0};
-    return x * polynomial(terms, COUNT_OF(terms), x);
+    return x * polynomial(EXPM1_TERMS, COUNT_OF(EXPM1_TERMS), x);
 }
 
 static double times_power_of_two(double x, double exponent)
@@ -149,43 +133,6 @@ double portable_expm1(double x)
     return fabs(x) <= LN_2 / 2 ? small_expm1(x) : portable_exp(x) - 1;
 }
 
-/* With x = m 2^e and m near 1, ln m = 2 atanh(s) for s = (m - 1) / (m + 1). */
-static const double ATANH_TERMS[] = {2,        2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9, 2.0 / 11,
-                                     2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21};
-
-/* Two at a time, which every 64-bit CPU can do. */
-typedef double pair __attribute__((vector_size(16)));
-typedef uint64_t pair_bits __attribute__((vector_size(16)));
-
-/* The pairs advance together, so that none waits for its own last step. */
-static inline __attribute__((always_inline)) void log_pairs(pair *x, size_t count)
-{
-    const uint64_t root_half = 0x3FE6A09E667F3BCDU;
-    pair exponent[LOGS_AT_ONCE / 2];
-    pair square[LOGS_AT_ONCE / 2];
-    pair sum[LOGS_AT_ONCE / 2];
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        const pair_bits bits = (pair_bits)x[i] + (0x3FF0000000000000U - root_half);
-        const pair m = (pair)((bits & 0x000FFFFFFFFFFFFFU) + root_half);
-        exponent[i] = (pair)(bits >> 52 | 0x4330000000000000U) - (0x1p52 + 1023);
-        x[i] = (m - 1) / (m + 1);
-        square[i] = x[i] * x[i];
-        sum[i] = ATANH_TERMS[COUNT_OF(ATANH_TERMS) - 1] - (pair){0};
-    }
-#pragma GCC unroll 16
-    for (size_t term = COUNT_OF(ATANH_TERMS) - 1; term > 0; term--) {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; i++) {
-            sum[i] = sum[i] * square[i] + ATANH_TERMS[term - 1];
-        }
-    }
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        x[i] = exponent[i] * LN_2_HIGH + (x[i] * sum[i] + exponent[i] * LN_2_LOW);
-    }
-}
-
 double portable_log(double x)
 {
     if (!(x >= DBL_MIN && x <= DBL_MAX)) {
@@ -194,19 +141,16 @@ double portable_log(double x)
         }
         return x == 0 ? -INFINITY : x > 0 ? x : NAN;
     }
-    pair both = {x, x};
-    log_pairs(&both, 1);
-    return both[0];
-}
-
-void portable_logs(double *numbers, size_t count)
-{
-    for (size_t i = 0; i < count; i += LOGS_AT_ONCE) {
-        pair pairs[LOGS_AT_ONCE / 2];
-        memcpy(pairs, numbers + i, sizeof pairs);
-        log_pairs(pairs, COUNT_OF(pairs));
-        memcpy(numbers + i, pairs, sizeof pairs);
-    }
+    uint64_t bits = 0;
+    memcpy(&bits, &x, sizeof bits);
+    bits += ONE_BITS - ROOT_HALF_BITS;
+    const double exponent = (double)((int64_t)(bits >> 52) - 1023);
+    bits = (bits & FRACTION_BITS) + ROOT_HALF_BITS;
+    double m = 0;
+    memcpy(&m, &bits, sizeof m);
+    const double s = (m - 1) / (m + 1);
+    return exponent * LN_2_HIGH +
+           (s * polynomial(ATANH_TERMS, COUNT_OF(ATANH_TERMS), s * s) + exponent * LN_2_LOW);
 }
 
 double portable_log1p(double x)

@@ -11,6 +11,10 @@
 #define LN_2 0.69314718055994530942
 #define LN_10 2.30258509299404568402
 
+/* Vectors of a size that every 64-bit CPU has. */
+typedef double two_doubles __attribute__((vector_size(16)));
+typedef float four_floats __attribute__((vector_size(16)));
+
 /* A turn is 2 pi radians. Multiples of a quarter turn give exactly 0, 1 and -1. */
 double portable_sin_turns(double turns);
 double portable_cos_turns(double turns);
@@ -21,11 +25,6 @@ double portable_exp2(double x); /* Exact for whole numbers. */
 double portable_expm1(double x);
 double portable_log(double x);
 double portable_log1p(double x);
-
-/* portable_log() of each, in place and faster. The numbers are positive and normal, and their count
- * is a multiple of LOGS_AT_ONCE. */
-enum { LOGS_AT_ONCE = 8 };
-void portable_logs(double *numbers, size_t count);
 
 /* Small whole exponents are plain products. A negative base needs a whole exponent. */
 double portable_pow(double base, double exponent);

@@ -5,13 +5,21 @@
 
 #include <stdint.h>
 
+/* SplitMix64's step, and its scrambling of a number or a vector of them. */
+#define RANDOM_STEP 0x9E3779B97F4A7C15U
+#define RANDOM_SCRAMBLE(bits)                                                                      \
+    do {                                                                                           \
+        (bits) = ((bits) ^ (bits) >> 30) * 0xBF58476D1CE4E5B9U;                                    \
+        (bits) = ((bits) ^ (bits) >> 27) * 0x94D049BB133111EBU;                                    \
+        (bits) ^= (bits) >> 31;                                                                    \
+    } while (0)
+
 /* Draw number `counter` of the SplitMix64 sequence that starts at `key`. */
 static inline uint64_t random_bits(uint64_t key, uint64_t counter)
 {
-    uint64_t bits = key + (counter + 1) * 0x9E3779B97F4A7C15U;
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
-    return bits ^ bits >> 31;
+    uint64_t bits = key + (counter + 1) * RANDOM_STEP;
+    RANDOM_SCRAMBLE(bits);
+    return bits;
 }
 
 /* The key of an independent sequence: one for each `branch` of `key`. */

@@ -69,6 +69,7 @@ bool census_each(const struct census *census, grain_visitor *visit, void *contex
     struct pace *paces = memory_new(plot->score->cloud_count, sizeof *paces);
     struct grain_stream stream = plot->open_grains(plot->context);
     struct grain grains[GRAINS_PER_READ];
+    grain_stream_prime(&stream, grains, GRAINS_PER_READ);
     bool read = true;
     for (size_t count = GRAINS_PER_READ; read && count == GRAINS_PER_READ;) {
         read = stream.read(stream.context, plot->seconds.high, grains, GRAINS_PER_READ, &count);

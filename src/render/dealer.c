@@ -60,10 +60,14 @@ void dealer_free(struct dealer *dealer)
     hand_free(&dealer->held);
 }
 
-static struct grain *room_for(struct hand *hand, size_t more)
+static struct grain *room_for(const struct dealer *dealer, struct hand *hand, size_t more)
 {
-    hand->grains =
-        memory_grow(hand->grains, &hand->capacity, hand->count + more, sizeof *hand->grains);
+    const size_t needed = hand->count + more;
+    if (needed > hand->primed) {
+        hand->grains = memory_grow(hand->grains, &hand->capacity, needed, sizeof *hand->grains);
+        grain_stream_prime(dealer->stream, hand->grains + hand->primed, needed - hand->primed);
+        hand->primed = needed;
+    }
     return hand->grains + hand->count;
 }
 
@@ -82,7 +86,7 @@ static bool hold_over(struct dealer *dealer, const struct grain *grains, size_t 
             dealer->tally->culprit = *grain;
             return false;
         }
-        grain_copy(room_for(held, 1), grain);
+        grain_copy(room_for(dealer, held, 1), grain);
         held->count++;
     }
     return true;
@@ -102,11 +106,17 @@ static void admit(const struct dealer *dealer, struct grain *grains, size_t coun
     const struct render_request *request = dealer->stage->request;
     const double from_seconds = (double)request->first_frame / request->rate_hz;
     const double to_seconds = (double)request->end_frame / request->rate_hz;
-    for (struct grain *grain = grains; grain < grains + count; grain++) {
+    const bool all_count = request->heard == NULL && count > 0 &&
+                           grains[0].onset_seconds >= from_seconds &&
+                           grains[count - 1].onset_seconds < to_seconds;
+    dealer->tally->grains += all_count ? count : 0;
+    for (const struct grain *grain = grains; !all_count && grain < grains + count; grain++) {
         dealer->tally->grains += (request->heard == NULL || request->heard[grain->cloud]) &&
                                  grain->onset_seconds >= from_seconds &&
                                  grain->onset_seconds < to_seconds;
-        struct line *line = request->line_count > 0 ? line_of(dealer, grain) : NULL;
+    }
+    for (struct grain *grain = grains; request->line_count > 0 && grain < grains + count; grain++) {
+        struct line *line = line_of(dealer, grain);
         if (line != NULL) {
             line_place_tap(line, dealer->stage, grain);
         }
@@ -133,14 +143,18 @@ static bool fill_hand(struct dealer *dealer, struct hand *hand, const struct blo
     const double last_seconds = (end_frame - 0.5) / rate_hz;
     hand->count = 0;
     if (dealer->held.count > 0) {
-        memcpy(room_for(hand, dealer->held.count), dealer->held.grains,
+        memcpy(room_for(dealer, hand, dealer->held.count), dealer->held.grains,
                dealer->held.count * sizeof(struct grain));
     }
     hand->count = dealer->held.count;
     dealer->held.count = 0;
     bool dealt = hold_over(dealer, hand->grains, hand->count, last_seconds);
     for (size_t count = GRAINS_PER_READ; dealt && count == GRAINS_PER_READ;) {
-        struct grain *grains = room_for(hand, GRAINS_PER_READ);
+        struct grain *grains = room_for(dealer, hand, GRAINS_PER_READ);
+        if (dealer->desk != NULL) {
+            /* Placing a tap changes its grain. */
+            grain_stream_prime(dealer->stream, grains, GRAINS_PER_READ);
+        }
         if (!dealer->stream->read(dealer->stream->context, end_frame / rate_hz, grains,
                                   GRAINS_PER_READ, &count)) {
             return false;

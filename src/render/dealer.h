@@ -9,6 +9,7 @@
 struct hand {
     struct grain *grains;
     size_t count;
+    size_t primed; /* For the stream. */
     size_t capacity;
     struct signal *lines;
 };

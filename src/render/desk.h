@@ -31,6 +31,7 @@ struct desk {
     int32_t whole[MOST_FRAMES];
     uint32_t fraction[MOST_FRAMES];
     struct page_bench bench;
+    struct tones tones; /* Those that wait to be mixed. */
 
     const struct stage *stage;
     const struct kernels *kernels;

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/names.h"
+#include "numeric/portable.h"
 #include "numeric/random.h"
 
 enum { TILE_FRAMES = 256 }; /* So few that their bytes stay in the cache for every channel. */
@@ -66,19 +67,18 @@ static void encode_tile(const struct encoder *encoder, const struct block *block
 /* The commonest float file needs only its two channels zipped, four frames at a time. */
 static bool encode_stereo_floats(const struct encoder *encoder, const struct block *block)
 {
-    typedef float quad __attribute__((vector_size(16)));
     if (encoder->encoding != ENCODING_FLOAT || block->channels != 2 ||
         BYTE_ORDER != LITTLE_ENDIAN) {
         return false;
     }
     const struct block own = *block;
     for (size_t i = 0; i < own.frames; i += 4) {
-        quad left;
-        quad right;
+        four_floats left;
+        four_floats right;
         memcpy(&left, block_channel(&own, 0) + i, sizeof left);
         memcpy(&right, block_channel(&own, 1) + i, sizeof right);
-        const quad zipped[2] = {{left[0], right[0], left[1], right[1]},
-                                {left[2], right[2], left[3], right[3]}};
+        const four_floats zipped[2] = {{left[0], right[0], left[1], right[1]},
+                                       {left[2], right[2], left[3], right[3]}};
         memcpy(own.encoded + i * 2 * sizeof(float), zipped, sizeof zipped);
     }
     return true;

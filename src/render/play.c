@@ -15,7 +15,7 @@ static player *const PLAYERS[SOURCE_COUNT] = {
     [SOURCE_LINE] = play_tap,      [SOURCE_TABLE] = play_table,
 };
 
-enum { SHORTEST_RESTART_FRAMES = 4 * CHUNK, QUEUED_TONES = 32 };
+enum { SHORTEST_RESTART_FRAMES = 4 * CHUNK };
 
 /* A filter has a state, yet any stretch must render alone. So at fixed frames it restarts, from far
  * enough back to have forgotten that it did. */
@@ -67,9 +67,9 @@ static bool sound_channel(struct desk *desk, const struct part *part, struct sli
     return true;
 }
 
-static bool is_filtered(const struct voice *voice)
+static bool is_filtered(const double *value)
 {
-    return voice->value[PARAMETER_FILTER] > 0.5;
+    return value[PARAMETER_FILTER] > 0.5;
 }
 
 static void filter_init(struct filter *filter, const struct voice *voice)
@@ -111,14 +111,14 @@ static void warm_up(struct desk *desk, const struct part *part, int64_t frame, b
 }
 
 /* Returns the routes that each channel of the source has. */
-static size_t plan_routes(const struct desk *desk, const struct part *part,
+static size_t plan_routes(const struct desk *desk, const double *value, size_t channels,
                           const struct panner *panner)
 {
-    if (part->channels == 1) {
-        return panner_place(panner, part->voice->value, desk->routes);
+    if (channels == 1) {
+        return panner_place(panner, value, desk->routes);
     }
-    for (size_t channel = 0; channel < part->channels; channel++) {
-        desk->routes[channel] = panner_pass(panner, part->voice->value, channel, part->channels);
+    for (size_t channel = 0; channel < channels; channel++) {
+        desk->routes[channel] = panner_pass(panner, value, channel, channels);
     }
     return 1;
 }
@@ -137,18 +137,24 @@ static inline void hann_init(struct hann *hann, const struct voice *voice)
     hann->own_frames = (uint32_t)voice->frames;
 }
 
+/* For one route or two. */
+static void outlets_aim(struct outlets *outlets, float *sound, size_t stride,
+                        const struct route *routes, size_t count)
+{
+    const struct route *last = routes + count - 1;
+    outlets->channel[0] = sound + routes->channel * stride;
+    outlets->channel[1] = last != routes ? sound + last->channel * stride : NULL;
+    outlets->gain[0] = routes->gain;
+    outlets->gain[1] = last->gain;
+}
+
 static inline void hann_aim(struct hann *hann, const struct part *part, int64_t frame,
                             size_t frames, const struct route *routes)
 {
-    float *out = place_in(part->block, frame);
-    const size_t stride = part->block->stride;
-    const struct route *last = routes + part->routes - 1;
     hann->first_group = (int32_t)((frame - part->first_frame) / GROUP);
     hann->frames = (uint32_t)frames;
-    hann->outlets.channel[0] = out + routes->channel * stride;
-    hann->outlets.channel[1] = last != routes ? out + last->channel * stride : NULL;
-    hann->outlets.gain[0] = routes->gain;
-    hann->outlets.gain[1] = last->gain;
+    outlets_aim(&hann->outlets, place_in(part->block, frame), part->block->stride, routes,
+                part->routes);
 }
 
 /* Whether a kernel can draw the envelope as it mixes. */
@@ -161,7 +167,7 @@ static void play_slices(struct desk *desk, struct part part)
 {
     const struct voice *voice = part.voice;
     struct filter filter;
-    if (is_filtered(voice)) {
+    if (is_filtered(voice->value)) {
         filter_init(&filter, voice);
         part.filter = &filter;
     }
@@ -197,66 +203,87 @@ static void play_slices(struct desk *desk, struct part part)
     }
 }
 
-static bool is_plain_sine(const struct voice *voice)
+static void play_grain(struct desk *desk, const struct grain *grain, size_t channels, size_t routes,
+                       const struct block *block)
 {
-    return PLAYERS[voice->source->kind] == play_sine && voice->bend == 0 && !is_filtered(voice) &&
-           fabs(track_of_pitch(voice).speed) < TOO_FAST;
-}
-
-/* Returns false if the voice adds nothing to the block. */
-static inline bool part_init(struct part *part, const struct desk *desk, const struct voice *voice,
-                             const struct panner *panner, const struct block *block)
-{
-    const int64_t first_frame = voice->first_frame & -GROUP;
-    const int64_t voice_end = (voice->first_frame + voice->frames + GROUP - 1) & -GROUP;
+    struct voice voice;
+    voice_init(&voice, desk->stage, grain);
+    const int64_t first_frame = voice.first_frame & -GROUP;
+    const int64_t voice_end = (voice.first_frame + voice.frames + GROUP - 1) & -GROUP;
     const int64_t block_end = block->first_frame + (int64_t)block->frames;
-    *part = (struct part){
-        .voice = voice,
-        .block = block,
-        .channels =
-            voice->source->kind == SOURCE_FILE ? voice->source->material->samples->channels : 1,
-        .first_frame = first_frame,
-        .from_frame = first_frame > block->first_frame ? first_frame : block->first_frame,
-        .end_frame = voice_end < block_end ? voice_end : block_end};
-    if (part->from_frame < part->end_frame && voice->frames > 0 &&
-        voice->value[PARAMETER_AMPLITUDE] != 0) {
-        part->routes = plan_routes(desk, part, panner);
+    const struct part part = {.voice = &voice,
+                              .block = block,
+                              .channels = channels,
+                              .routes = routes,
+                              .first_frame = first_frame,
+                              .from_frame = first_frame > block->first_frame ? first_frame
+                                                                             : block->first_frame,
+                              .end_frame = voice_end < block_end ? voice_end : block_end,
+                              .grain = grain};
+    if (part.from_frame < part.end_frame && voice.frames > 0) {
+        play_slices(desk, part);
     }
-    return part->routes > 0;
 }
 
-/* Plain sines wait in a queue, so that the kernel never waits for the sums that set one up. */
+static bool is_tone(const struct stage *stage, const struct grain *grain,
+                    const struct source *source)
+{
+    const double *value = grain->value;
+    return (source->kind == SOURCE_SINE || source->kind == SOURCE_PULSAR) &&
+           envelope_of(stage, grain)->kind == ENVELOPE_HANN && value[PARAMETER_GLISSANDO] == 1 &&
+           !is_filtered(value) &&
+           fabs(value[PARAMETER_FREQUENCY] * stage->frame_seconds) < TOO_FAST;
+}
+
+static void flush_tones(struct desk *desk, size_t count, const struct block *block)
+{
+    struct tones *tones = &desk->tones;
+    if (count == 0) {
+        return;
+    }
+    for (size_t i = count; i % GROUP != 0; i++) {
+        tones->onset_seconds[i] = tones->onset_seconds[0];
+    }
+    tones->count = count;
+    tones->rate_hz = desk->stage->request->rate_hz;
+    tones->first_frame = block->first_frame;
+    tones->frames = block->frames;
+    desk->kernels->mix_tones(tones);
+}
+
 void play_grains(struct desk *desk, const struct grain *grains, size_t count, const bool *heard,
                  const struct panner *panner, const struct block *block)
 {
-    struct hann tones[QUEUED_TONES];
+    const struct stage *stage = desk->stage;
+    struct tones *tones = &desk->tones;
     size_t queued = 0;
     for (const struct grain *grain = grains; grain < grains + count; grain++) {
-        struct voice voice;
-        struct part part;
-        voice_init(&voice, desk->stage, grain);
-        if ((heard != NULL && !heard[grain->cloud]) ||
-            !part_init(&part, desk, &voice, panner, block)) {
+        const double *value = grain->value;
+        if ((heard != NULL && !heard[grain->cloud]) || value[PARAMETER_AMPLITUDE] == 0) {
             continue;
         }
-        const bool tone = is_hann(&part) && is_plain_sine(&voice);
-        if (tone) {
-            struct hann *hann = &tones[queued++];
-            hann_init(hann, &voice);
-            hann_aim(hann, &part, part.from_frame, (size_t)(part.end_frame - part.from_frame),
-                     desk->routes);
-            hann->tone = track_spin(&voice, track_of_pitch(&voice));
+        const struct source *source = source_of(stage, grain);
+        const size_t channels =
+            source->kind == SOURCE_FILE ? source->material->samples->channels : 1;
+        const size_t routes = plan_routes(desk, value, channels, panner);
+        if (routes == 0) {
+            continue;
         }
-        if (tone ? queued == QUEUED_TONES : queued > 0) {
-            desk->kernels->mix_hann_tones(tones, queued);
+        if (routes > 2 || !is_tone(stage, grain, source)) {
+            flush_tones(desk, queued, block);
+            queued = 0;
+            play_grain(desk, grain, channels, routes, block);
+            continue;
+        }
+        tones->onset_seconds[queued] = grain->onset_seconds;
+        tones->duration_seconds[queued] = sounding_seconds(source, value);
+        tones->frequency_hz[queued] = value[PARAMETER_FREQUENCY];
+        tones->phase[queued] = value[PARAMETER_PHASE];
+        outlets_aim(&tones->outlets[queued], block->sound, block->stride, desk->routes, routes);
+        if (++queued == MOST_TONES) {
+            flush_tones(desk, queued, block);
             queued = 0;
         }
-        if (!tone) {
-            part.grain = grain;
-            play_slices(desk, part);
-        }
     }
-    if (queued > 0) {
-        desk->kernels->mix_hann_tones(tones, queued);
-    }
+    flush_tones(desk, queued, block);
 }

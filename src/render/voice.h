@@ -35,23 +35,39 @@ struct slice {
 typedef bool player(struct desk *desk, const struct voice *voice, struct slice slice,
                     size_t channel, float *out);
 
+static inline const struct source *source_of(const struct stage *stage, const struct grain *grain)
+{
+    return &stage->request->sources[(int64_t)grain->value[PARAMETER_SOURCE]];
+}
+
+static inline const struct envelope *envelope_of(const struct stage *stage,
+                                                 const struct grain *grain)
+{
+    return &stage->request->envelopes[(int64_t)grain->value[PARAMETER_ENVELOPE]];
+}
+
+/* A pulsar may end before its grain does. */
+static inline double sounding_seconds(const struct source *source, const double *value)
+{
+    return source->kind == SOURCE_PULSAR && value[PARAMETER_FREQUENCY] != 0
+               ? lesser(value[PARAMETER_DURATION],
+                        value[PARAMETER_CYCLES] / fabs(value[PARAMETER_FREQUENCY]))
+               : value[PARAMETER_DURATION];
+}
+
 static inline void voice_init(struct voice *voice, const struct stage *stage,
                               const struct grain *grain)
 {
     /* A steeper glissando, of an octave in under three frames, would overflow within a group. */
     static const double steepest_bend = 0.25;
-    const struct render_request *request = stage->request;
     const double *value = grain->value;
-    const double rate_hz = request->rate_hz;
-    const struct source *source = &request->sources[(int64_t)value[PARAMETER_SOURCE]];
-    double duration = value[PARAMETER_DURATION];
-    if (source->kind == SOURCE_PULSAR && value[PARAMETER_FREQUENCY] != 0) {
-        duration = lesser(duration, value[PARAMETER_CYCLES] / fabs(value[PARAMETER_FREQUENCY]));
-    }
+    const double rate_hz = stage->request->rate_hz;
+    const struct source *source = source_of(stage, grain);
+    const double duration = sounding_seconds(source, value);
     const int64_t first = frame_at(grain->onset_seconds, rate_hz);
     *voice = (struct voice){.value = value,
                             .source = source,
-                            .envelope = &request->envelopes[(int64_t)value[PARAMETER_ENVELOPE]],
+                            .envelope = envelope_of(stage, grain),
                             .rate_hz = rate_hz,
                             .frame_seconds = stage->frame_seconds,
                             .onset_seconds = grain->onset_seconds,

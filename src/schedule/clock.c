@@ -45,21 +45,15 @@ static double group_wait(const struct clock *clock, uint64_t number)
 static void draw_group(struct clock *clock)
 {
     double *sums = clock->ahead;
-    const uint64_t key = clock->key;
-    const uint64_t first = clock->next.number;
-    for (size_t i = 0; i < BATCH; i++) {
-        sums[i] = random_uniform(key, first + i);
-    }
-    portable_logs(sums, BATCH);
+    const struct column_kernels *kernels = clock->evaluator->kernels;
+    kernels->draw(sums, BATCH, clock->key, clock->next.number);
+    kernels->log(sums, BATCH);
     double total = 0;
     for (size_t i = 0; i < BATCH; i++) {
         sums[i] = total -= sums[i];
     }
     const double wait = group_wait(clock, clock->next.number);
-    const double scale = wait / sums[BATCH - 1];
-    for (size_t i = 0; i < BATCH; i++) {
-        sums[i] = clock->sum + sums[i] * scale;
-    }
+    kernels->stretch(sums, BATCH, clock->sum, wait / total);
     clock->sum += wait;
 }
 
@@ -337,6 +331,20 @@ void clock_free(struct clock *clock)
     heap_free(&clock->voices);
 }
 
+/* cell_solve() for a steady value, at sums that all lie in the cell. */
+static void solve_steady(const struct cell *cell, const double *sums, size_t count, uint64_t first,
+                         struct moment *moments)
+{
+    const double start = cell->start_seconds;
+    const double end = cell->end_seconds;
+    const double before = cell->before;
+    const double hz = cell->term[0];
+    for (size_t i = 0; i < count; i++) {
+        moments[i] =
+            (struct moment){clamped(start + (sums[i] - before) / hz, start, end), first + i};
+    }
+}
+
 /* The ticks of a density or a rate that fall in the current cell and batch, at far less cost each.
  * An integrated timing is bounded, so they need no check of their pace. */
 static size_t read_in_cell(struct clock *clock, struct moment *moments, size_t capacity)
@@ -345,7 +353,17 @@ static size_t read_in_cell(struct clock *clock, struct moment *moments, size_t c
     const uint64_t first = clock->next.number;
     const struct cell cell = clock->integral.cell;
     const double end_seconds = cloud_of(clock)->length_seconds - CLOCK_TOLERANCE_SECONDS;
-    size_t count = 0;
+    const size_t left = (BATCH - first % BATCH) % BATCH;
+    size_t count = left < capacity ? left : capacity;
+    const double *sums = clock->ahead + first % BATCH;
+    if (poisson && count > 0 && cell.term[1] == 0 && cell.term[2] == 0 &&
+        sums[count - 1] + SUM_TOLERANCE < cell.after &&
+        cell_solve(&cell, sums[count - 1]) < end_seconds) {
+        solve_steady(&cell, sums, count, first, moments);
+        clock->next.number = first + count;
+        return count;
+    }
+    count = 0;
     for (uint64_t number = first; count < capacity && number % BATCH != 0; number++, count++) {
         const double sum = poisson ? clock->ahead[number % BATCH] : (double)number;
         if (cell.after <= sum + SUM_TOLERANCE) {

@@ -31,7 +31,8 @@ void take_free(struct take *take)
 void evaluator_init(struct evaluator *evaluator, const struct score *score,
                     struct diagnostics *diagnostics)
 {
-    *evaluator = (struct evaluator){.score = score, .diagnostics = diagnostics};
+    *evaluator = (struct evaluator){
+        .score = score, .diagnostics = diagnostics, .kernels = column_kernels_for(VECTOR_C)};
     evaluator->columns = memory_new(PARAMETER_COUNT + score->define_count, sizeof(struct column));
     analysis_init(&evaluator->analysis, score, NULL);
 }
@@ -62,6 +63,7 @@ struct evaluator *evaluator_inner(struct evaluator *evaluator)
     if (evaluator->inner == NULL) {
         evaluator->inner = memory_new(1, sizeof *evaluator->inner);
         evaluator_init(evaluator->inner, evaluator->score, evaluator->diagnostics);
+        evaluator->inner->kernels = evaluator->kernels;
     }
     return evaluator->inner;
 }
@@ -72,6 +74,7 @@ void evaluator_bind(struct evaluator *evaluator, struct take *take, const struct
     evaluator->take = take;
     evaluator->moments = moments;
     evaluator->count = count;
+    evaluator->consecutive = false;
     evaluator->batch++;
 }
 
@@ -141,6 +144,9 @@ void evaluator_hold(struct evaluator *evaluator, enum parameter_id id, const str
     static const double rounding = 1e-9;
     const double lowest = PARAMETERS[id].lowest;
     const double highest = PARAMETERS[id].highest;
+    if (evaluator->kernels->within(values, evaluator->count, lowest, highest)) {
+        return;
+    }
     for (size_t i = 0; i < evaluator->count; i++) {
         if (values[i] >= lowest && values[i] <= highest) {
             continue;

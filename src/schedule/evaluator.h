@@ -3,6 +3,7 @@
 #ifndef GRANUM_SCHEDULE_EVALUATOR_H
 #define GRANUM_SCHEDULE_EVALUATOR_H
 
+#include "numeric/columns.h"
 #include "score/analysis.h"
 #include "score/score.h"
 
@@ -32,12 +33,14 @@ void take_free(struct take *take);
 struct evaluator {
     const struct score *score;
     struct diagnostics *diagnostics;
+    const struct column_kernels *kernels; /* The plainest, unless its owner sets others. */
     bool failed; /* A value left its bounds. Results are still safe to use, but mean nothing. */
     struct analysis analysis;
 
     struct take *take;
     const struct moment *moments;
     size_t count;
+    bool consecutive; /* Known to be so: the moments' numbers, of which there is at least one. */
 
     struct column *columns; /* By slot. */
     uint64_t batch;

@@ -137,8 +137,11 @@ void evaluate_band(struct evaluator *evaluator, const struct value *value, doubl
     if (value->child[0]->kind == VALUE_CONSTANT && value->child[1]->kind == VALUE_CONSTANT) {
         const double span =
             band_span(band, value->child[0]->constant, value->child[1]->constant, &min);
-        for (size_t i = 0; i < count; i++) {
-            shares[i] = band_at(band, min, span, shares[i]);
+        /* An offset of -0 leaves a product as it is. */
+        evaluator->kernels->stretch(shares, count, band.logarithmic ? -0.0 : min, span);
+        if (band.logarithmic) {
+            evaluator->kernels->exp(shares, count);
+            evaluator->kernels->stretch(shares, count, -0.0, min);
         }
         return;
     }
@@ -167,6 +170,19 @@ static void evaluate_gesture(struct evaluator *evaluator, const struct value *va
     }
 }
 
+static void draw_uniform(const struct evaluator *evaluator, uint64_t key, double *out)
+{
+    const struct moment *moments = evaluator->moments;
+    const size_t count = evaluator->count;
+    if (evaluator->consecutive) {
+        evaluator->kernels->draw(out, count, key, moments->number);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        out[i] = random_uniform(key, moments[i].number);
+    }
+}
+
 static void evaluate_mask(struct evaluator *evaluator, const struct value *value, double *out)
 {
     const uint64_t key = random_key(evaluator->take->key, value->salt);
@@ -174,9 +190,7 @@ static void evaluate_mask(struct evaluator *evaluator, const struct value *value
     const struct moment *moments = evaluator->moments;
     const size_t count = evaluator->count;
     if (distribution == DISTRIBUTIONS) {
-        for (size_t i = 0; i < count; i++) {
-            out[i] = random_uniform(key, moments[i].number);
-        }
+        draw_uniform(evaluator, key, out);
     } else {
         const struct distribution_setting *setting = distribution->setting;
         const double *first = evaluate_part(evaluator, value->child[MASK_SETTINGS]);

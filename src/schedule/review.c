@@ -13,6 +13,8 @@ struct review {
     const struct score *score;
     struct diagnostics *diagnostics;
     parameter_set *reported; /* By cloud. */
+    double nyquist_hz;
+    double highest_channel; /* That is still the layout's last. */
 };
 
 static struct location place_of(const struct review *review, const struct grain *grain,
@@ -88,10 +90,10 @@ static void review_spectrum(const struct review *review, const struct grain *gra
                             const struct source *source)
 {
     const double *value = grain->value;
-    const double nyquist = review->score->rate_hz / 2.0;
+    const double nyquist = review->nyquist_hz;
     /* Below the sinc quality, a table is read as Csound reads it, aliases and all. */
-    const bool aliases = source->kind == SOURCE_TABLE && review->score->quality != QUALITY_SINC;
-    if (fabs(value[PARAMETER_FREQUENCY]) >= nyquist && !aliases &&
+    if (fabs(value[PARAMETER_FREQUENCY]) >= nyquist &&
+        (source->kind != SOURCE_TABLE || review->score->quality == QUALITY_SINC) &&
         (SOURCE_KINDS[source->kind].parameters & PARAMETER_OF(FREQUENCY)) != 0) {
         WARN_ONCE(review, grain, PARAMETER_FREQUENCY,
                   "\"frequency\" reaches half the sample rate (%g Hz), and nothing sounds from "
@@ -140,7 +142,7 @@ static bool review_grain(const struct review *review, const struct grain *grain)
     if (source->kind == SOURCE_FOF || source->kind == SOURCE_VOWEL) {
         review_formant(review, grain, source);
     }
-    if (grain->value[PARAMETER_CHANNEL] > (double)(int)score->layout.channels + 0.5) {
+    if (grain->value[PARAMETER_CHANNEL] > review->highest_channel) {
         WARN_ONCE(review, grain, PARAMETER_CHANNEL,
                   "\"channel\" passes the layout's %zu, and wraps round to the first; lower it, or "
                   "use a larger layout",
@@ -175,7 +177,11 @@ struct grain_stream review_open(struct grain_stream stream, const struct score *
                                 struct diagnostics *diagnostics)
 {
     struct review *review = memory_new(1, sizeof *review);
-    *review = (struct review){stream, score, diagnostics,
-                              memory_new(score->cloud_count, sizeof(parameter_set))};
-    return (struct grain_stream){read_reviewed, close_review, review};
+    *review = (struct review){stream,
+                              score,
+                              diagnostics,
+                              memory_new(score->cloud_count, sizeof(parameter_set)),
+                              score->rate_hz / 2.0,
+                              (double)score->layout.channels + 0.5};
+    return (struct grain_stream){read_reviewed, close_review, review, stream.blank};
 }

@@ -14,12 +14,15 @@ struct schedule {
     struct schedule_request request;
     struct feed **feeds; /* By cloud; NULL before it starts and after it ends. */
     struct heap queue;   /* Clouds, by their next onset or else by their start. */
+    struct grain blank;
+    parameter_set differing;
 };
 
 static struct feed *open_feed(struct evaluator *evaluator, size_t cloud,
-                              struct schedule_request request)
+                              struct schedule_request request, parameter_set differing)
 {
-    const struct feed_request feed = {evaluator, cloud, request.seed, request.from_seconds};
+    const struct feed_request feed = {evaluator, cloud, request.seed, request.from_seconds,
+                                      differing};
     return evaluator->score->clouds[cloud].gsc4 != NULL ? gsc4_feed_open(&feed)
                                                         : value_feed_open(&feed);
 }
@@ -45,7 +48,7 @@ static bool read_grains(void *context, double before_seconds, struct grain *grai
         struct feed *feed = schedule->feeds[cloud];
         if (feed == NULL) {
             feed = schedule->feeds[cloud] =
-                open_feed(&schedule->evaluator, cloud, schedule->request);
+                open_feed(&schedule->evaluator, cloud, schedule->request, schedule->differing);
         } else {
             taken += feed->take(feed, lesser(before_seconds, runner_up(queue)), grains + taken,
                                 capacity - taken);
@@ -82,12 +85,14 @@ struct grain_stream schedule_open(const struct score *score, struct schedule_req
 {
     struct schedule *schedule = memory_new(1, sizeof *schedule);
     evaluator_init(&schedule->evaluator, score, diagnostics);
+    schedule->evaluator.kernels = column_kernels_for(request.vector_cap);
     schedule->request = request;
+    schedule->differing = feeds_differ(score, &schedule->blank);
     schedule->feeds = memory_new(score->cloud_count, sizeof(struct feed *));
     for (size_t i = 0; i < score->cloud_count; i++) {
         heap_push(&schedule->queue, (struct heap_entry){score->clouds[i].start_seconds, i, i});
     }
-    return (struct grain_stream){read_grains, close_schedule, schedule};
+    return (struct grain_stream){read_grains, close_schedule, schedule, &schedule->blank};
 }
 
 bool schedule_length(const struct score *score, uint64_t seed, double *seconds,
@@ -101,7 +106,9 @@ bool schedule_length(const struct score *score, uint64_t seed, double *seconds,
     evaluator_init(&evaluator, score, diagnostics);
     *seconds = score_clouds_end(score);
     for (size_t i = 0; i < score->cloud_count && !evaluator.failed; i++) {
-        struct feed *feed = open_feed(&evaluator, i, (struct schedule_request){seed, *seconds});
+        struct feed *feed =
+            open_feed(&evaluator, i, (struct schedule_request){seed, *seconds, VECTOR_C},
+                      PARAMETER_OF(DURATION));
         for (struct grain grain; feed->next_seconds < INFINITY && !evaluator.failed;) {
             (void)feed->take(feed, INFINITY, &grain, 1);
             *seconds = greater(*seconds, grain_end_seconds(&grain));

@@ -2,12 +2,14 @@
 #ifndef GRANUM_SCHEDULE_SCHEDULE_H
 #define GRANUM_SCHEDULE_SCHEDULE_H
 
+#include "base/cpu.h"
 #include "grain/grain.h"
 #include "score/score.h"
 
 struct schedule_request {
     uint64_t seed;
     double from_seconds; /* Grains that end before this may be left out. */
+    enum vector_level vector_cap;
 };
 
 /* Grains that start after the score's own length are left out. The score and the diagnostics must

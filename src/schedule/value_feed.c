@@ -14,12 +14,14 @@ enum { MANY_CLOUDS = 256, SMALL_BATCH = 16 };
 
 struct value_feed {
     struct feed feed;
-    struct grain constants;
+    size_t cloud;
     size_t count;
     size_t next;
     size_t varying_count;
-    unsigned char varying[GRAIN_PARAMETERS];
-    double *columns; /* Each of `capacity` values: the batch's onsets, then what varies. */
+    size_t written_count;
+    unsigned char written[GRAIN_PARAMETERS]; /* Those that vary, then those that are constant. */
+    /* Each of `capacity` values: the batch's onsets, then what varies. Then come the constants. */
+    double *columns;
     size_t capacity;
     double from_seconds;
     struct evaluator *evaluator;
@@ -82,15 +84,20 @@ static void refill(struct value_feed *self)
     } while (count > 0 && first == count);
     count -= first;
     evaluator_bind(self->evaluator, &self->take, moments + first, count);
+    const double start_seconds = cloud->start_seconds;
+    double *onsets = self->columns;
+    uint64_t gaps = 0;
     for (size_t i = 0; i < count; i++) {
-        self->columns[i] = cloud->start_seconds + moments[first + i].seconds;
+        onsets[i] = start_seconds + moments[first + i].seconds;
+        gaps |= moments[first + i].number - i - moments[first].number;
     }
+    self->evaluator->consecutive = count > 0 && gaps == 0;
     for (size_t k = 0; k < self->varying_count; k++) {
         double adjusted[BATCH];
         const double *column =
-            self->varying[k] == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud)
+            self->written[k] == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud)
                 ? adjusted_amplitude(self->evaluator, adjusted)
-                : evaluator_slot(self->evaluator, self->varying[k]);
+                : evaluator_slot(self->evaluator, self->written[k]);
         memcpy(self->columns + (1 + k) * self->capacity, column, count * sizeof *column);
     }
     evaluator_bind(self->evaluator, &self->take, NULL, 0);
@@ -105,16 +112,25 @@ static size_t take_grains(struct feed *feed, double before_seconds, struct grain
     struct value_feed *self = (struct value_feed *)feed;
     const double *onsets = self->columns + self->next;
     const size_t most = self->count - self->next < capacity ? self->count - self->next : capacity;
+    const size_t cloud = self->cloud;
     size_t count = 0;
     do {
-        grain_copy(&grains[count], &self->constants);
         grains[count].onset_seconds = onsets[count];
+        grains[count].cloud = cloud;
     } while (++count < most && onsets[count] < before_seconds);
     for (size_t k = 0; k < self->varying_count; k++) {
         const double *column = onsets + (1 + k) * self->capacity;
-        const size_t id = self->varying[k];
+        const size_t id = self->written[k];
         for (size_t i = 0; i < count; i++) {
             grains[i].value[id] = column[i];
+        }
+    }
+    const double *constants = self->columns + (1 + self->varying_count) * self->capacity;
+    for (size_t k = self->varying_count; k < self->written_count; k++) {
+        const double constant = *constants++;
+        const size_t id = self->written[k];
+        for (size_t i = 0; i < count; i++) {
+            grains[i].value[id] = constant;
         }
     }
     self->next += count;
@@ -135,6 +151,58 @@ static void close_feed(struct feed *feed)
     free(self);
 }
 
+static bool varies(const struct cloud *cloud, size_t id)
+{
+    return (cloud->value[id] != NULL && cloud->value[id]->kind != VALUE_CONSTANT) ||
+           (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud));
+}
+
+static double constant_of(const struct cloud *cloud, size_t id)
+{
+    return cloud->value[id] != NULL ? cloud->value[id]->constant : PARAMETERS[id].fallback;
+}
+
+parameter_set feeds_differ(const struct score *score, struct grain *blank)
+{
+    parameter_set differing = 0;
+    grain_init(blank);
+    for (const struct cloud *cloud = score->clouds; cloud < score->clouds + score->cloud_count;
+         cloud++) {
+        for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+            const bool steady = cloud->gsc4 == NULL && !varies(cloud, id);
+            const double constant = steady ? constant_of(cloud, id) : 0;
+            blank->value[id] = cloud == score->clouds ? constant : blank->value[id];
+            /* A grain list tells 0 from -0. */
+            if (!steady || constant != blank->value[id] ||
+                !signbit(constant) != !signbit(blank->value[id])) {
+                differing |= PARAMETER_BIT(id);
+            }
+        }
+    }
+    return differing;
+}
+
+static void plan_columns(struct value_feed *self, parameter_set differing)
+{
+    const struct cloud *cloud = self->take.cloud;
+    for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+        if (varies(cloud, id)) {
+            self->written[self->varying_count++] = (unsigned char)id;
+        }
+    }
+    const size_t cells = self->capacity * (1 + self->varying_count);
+    self->columns =
+        memory_new(cells + (size_t)__builtin_popcountll(differing), sizeof *self->columns);
+    double *constants = self->columns + cells;
+    self->written_count = self->varying_count;
+    for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
+        if (!varies(cloud, id) && (differing & PARAMETER_BIT(id)) != 0) {
+            self->written[self->written_count++] = (unsigned char)id;
+            *constants++ = constant_of(cloud, id);
+        }
+    }
+}
+
 struct feed *value_feed_open(const struct feed_request *request)
 {
     const struct score *score = request->evaluator->score;
@@ -143,19 +211,9 @@ struct feed *value_feed_open(const struct feed_request *request)
     self->feed = (struct feed){.take = take_grains, .close = close_feed};
     self->evaluator = request->evaluator;
     take_init(&self->take, cloud, request->seed);
-    grain_init(&self->constants);
-    self->constants.cloud = request->cloud;
-    for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
-        const struct value *value = cloud->value[id];
-        if ((value != NULL && value->kind != VALUE_CONSTANT) ||
-            (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud))) {
-            self->varying[self->varying_count++] = (unsigned char)id;
-        } else if (value != NULL) {
-            self->constants.value[id] = value->constant;
-        }
-    }
+    self->cloud = request->cloud;
     self->capacity = score->cloud_count > MANY_CLOUDS ? SMALL_BATCH : BATCH;
-    self->columns = memory_new(self->capacity * (1 + self->varying_count), sizeof *self->columns);
+    plan_columns(self, request->differing);
     const struct traits duration =
         evaluator_parameter_traits(self->evaluator, &self->take, PARAMETER_DURATION);
     self->from_seconds = request->from_seconds - cloud->start_seconds - duration.highest - 1e-6;

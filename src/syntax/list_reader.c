@@ -446,7 +446,7 @@ struct grain_stream grain_list_open(const struct grain_list *list, double from_s
     struct list_cursor *cursor = memory_new(1, sizeof *cursor);
     *cursor = (struct list_cursor){.list = list, .from_seconds = from_seconds};
     grain_init(&cursor->defaults);
-    return (struct grain_stream){read_listed, free, cursor};
+    return (struct grain_stream){read_listed, free, cursor, NULL};
 }
 
 void grain_list_free(struct grain_list *list)

@@ -98,7 +98,7 @@ struct grain_stream __wrap_piece_grains(const struct piece *piece, uint64_t seed
     struct ration *ration = memory_new(1, sizeof *ration);
     *ration =
         (struct ration){__real_piece_grains(piece, seed, from_seconds, diagnostics), PLAYED_GRAINS};
-    return (struct grain_stream){read_ration, close_ration, ration};
+    return (struct grain_stream){read_ration, close_ration, ration, ration->stream.blank};
 }
 
 static bool is_printable(const char *text)
@@ -186,6 +186,7 @@ static bool draw(const struct piece *piece, struct diagnostics *diagnostics)
     struct grain grains[DRAWN_GRAINS];
     size_t count = 0;
     struct grain_stream stream = __real_piece_grains(piece, score->seed, -INFINITY, diagnostics);
+    grain_stream_prime(&stream, grains, DRAWN_GRAINS);
     const bool drawn = stream.read(stream.context, INFINITY, grains, DRAWN_GRAINS, &count);
     grain_stream_close(&stream);
     if (!drawn) {

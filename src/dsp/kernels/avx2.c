@@ -3,7 +3,7 @@
 
 #ifdef __x86_64__
 #define LANES 8
-#define TARGET __attribute__((target("avx2")))
+#define TARGET TARGET_AVX2
 #define TABLE KERNELS_AVX2
 #include "dsp/kernels/pairs.h"
 

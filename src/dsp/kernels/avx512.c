@@ -3,7 +3,7 @@
 
 #ifdef __x86_64__
 #define LANES 16
-#define TARGET __attribute__((target("avx512f,avx512dq")))
+#define TARGET TARGET_AVX512
 #define TABLE KERNELS_AVX512
 #include "dsp/kernels/pairs.h"
 

@@ -22,6 +22,14 @@ INLINE floats keep_own(floats shaped, ints frame, uint32_t frames)
     return (floats)((ints)shaped & ((words)frame < frames));
 }
 
+static const uint32_t QUARTER_TURN = 0x40000000U;
+
+/* The envelope's square root, at a phase that is counted from its middle. */
+INLINE floats hann_root(words phase)
+{
+    return cosine_near_zero(to_floats((ints)phase) * 0x1p-32F);
+}
+
 INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound,
                       struct outlets outlets, size_t count)
 {
@@ -30,10 +38,10 @@ INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound
     const uint32_t tone_step = sound == NULL ? hann->tone.frame_step : 0;
     const uint32_t window_step = hann->window.frame_step;
     words tone = (sound == NULL ? hann->tone.phase : 0) + counted * tone_step;
-    words window = hann->window.phase - 0x40000000U + counted * window_step;
+    words window = hann->window.phase - QUARTER_TURN + counted * window_step;
     ints frame = (ints)counted - hann->lead;
     for (size_t i = 0; i < frames; i += LANES) {
-        const floats root = cosine_near_zero((ints)window >> 1);
+        const floats root = hann_root(window);
         const floats shaped = (sound != NULL ? load(sound + i) : sine_of(tone)) * (root * root);
         pour(&outlets, count, i, keep_own(shaped, frame, own_frames));
         tone += tone_step * LANES;
@@ -127,13 +135,6 @@ INLINE void mix_hann(const struct hann *hann, const float *sound)
 KERNEL __attribute__((nonnull)) void hann_sound_kernel(const struct hann *hann, const float *sound)
 {
     mix_hann(hann, sound);
-}
-
-KERNEL void hann_tones_kernel(const struct hann *hanns, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        mix_hann(&hanns[i], NULL);
-    }
 }
 
 #endif

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "dsp/kernels/vector.h"
+#include "numeric/portable.h"
 
 INLINE floats sweep_function(enum sweep_kind kind, floats x)
 {
@@ -61,11 +62,9 @@ KERNEL void trim_kernel(float *out, size_t frames, const float *before, int32_t 
 }
 
 /* Sums across frames have four lanes at every level, so that their order is the same. */
-typedef float quad __attribute__((vector_size(16)));
-
-INLINE quad load_quad(const float *from)
+INLINE four_floats load_four(const float *from)
 {
-    return (quad){from[0], from[1], from[2], from[3]};
+    return (four_floats){from[0], from[1], from[2], from[3]};
 }
 
 /* A group's outputs and its last state are sums over its inputs and its first state, so no frame
@@ -84,7 +83,7 @@ KERNEL void filter_kernel(float *sound, size_t frames, const struct two_pole *fi
     for (float *in = sound; in < sound + frames; in += GROUP) {
         /* Four sums, so that the additions do not queue. */
         floats sum[PARTS][4] = {0};
-        quad feeds[2] = {0};
+        four_floats feeds[2] = {0};
         UNROLL
         for (size_t k = 0; k < GROUP; k++) {
             UNROLL
@@ -94,11 +93,12 @@ KERNEL void filter_kernel(float *sound, size_t frames, const struct two_pole *fi
         }
         UNROLL
         for (size_t k = 0; k < GROUP; k += 4) {
-            feeds[0] += load_quad(filter->to_state[0] + k) * load_quad(in + k);
-            feeds[1] += load_quad(filter->to_state[1] + k) * load_quad(in + k);
+            feeds[0] += load_four(filter->to_state[0] + k) * load_four(in + k);
+            feeds[1] += load_four(filter->to_state[1] + k) * load_four(in + k);
         }
-        const quad halves = (quad){feeds[0][0], feeds[1][0], feeds[0][1], feeds[1][1]} +
-                            (quad){feeds[0][2], feeds[1][2], feeds[0][3], feeds[1][3]};
+        const four_floats halves =
+            (four_floats){feeds[0][0], feeds[1][0], feeds[0][1], feeds[1][1]} +
+            (four_floats){feeds[0][2], feeds[1][2], feeds[0][3], feeds[1][3]};
         const float fed[2] = {halves[0] + halves[2], halves[1] + halves[3]};
         UNROLL
         for (size_t i = 0; i < GROUP; i += LANES) {

@@ -7,6 +7,7 @@
 #include "dsp/kernels/oscillators.h"
 #include "dsp/kernels/readers.h"
 #include "dsp/kernels/shapers.h"
+#include "dsp/kernels/tones.h"
 
 const struct kernels TABLE = {
     .sinusoid = sinusoid_kernel,
@@ -27,7 +28,7 @@ const struct kernels TABLE = {
     .blend = blend_kernel,
     .mix = mix_kernel,
     .mix_hann = hann_sound_kernel,
-    .mix_hann_tones = hann_tones_kernel,
+    .mix_tones = tones_kernel,
     .peak = peak_kernel,
     .quantize = quantize_kernel,
 };

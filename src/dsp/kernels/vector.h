@@ -111,9 +111,9 @@ INLINE floats sine_near_zero(ints phase)
                 (s * s) * ((2.55006973F + s * -0.598242166F) + (s * s) * 0.0775604542F));
 }
 
-INLINE floats cosine_near_zero(ints phase)
+/* cos(pi y), for y from -1/2 to 1/2. */
+INLINE floats cosine_near_zero(floats y)
 {
-    const floats y = to_floats(phase) * 0x1p-31F;
     const floats s = y * y;
     return (1 + s * -4.93479552F) +
            (s * s) * ((4.05845134F + s * -1.33209385F) + (s * s) * 0.220080621F);
