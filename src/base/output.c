@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -220,13 +221,21 @@ bool output_open(struct output *output, const char *path, struct diagnostics *di
     return false;
 }
 
-static bool write_through(struct output *output, const char *bytes, size_t count)
+/* Writes what is buffered, and then `count` more bytes. */
+static bool write_through(struct output *output, const void *bytes, size_t count)
 {
-    while (count > 0 && output->error == 0) {
-        const ssize_t written = write(output->descriptor, bytes, count);
+    struct iovec parts[] = {{output->buffer, output->buffered}, {(void *)bytes, count}};
+    output->buffered = 0;
+    while (parts[0].iov_len + parts[1].iov_len > 0 && output->error == 0) {
+        const ssize_t written = writev(output->descriptor, parts, COUNT_OF(parts));
         if (written > 0) {
-            bytes += written;
-            count -= (size_t)written;
+            output->offset += written;
+            for (size_t i = 0, left = (size_t)written; left > 0; i++) {
+                const size_t gone = left < parts[i].iov_len ? left : parts[i].iov_len;
+                parts[i] =
+                    (struct iovec){(char *)parts[i].iov_base + gone, parts[i].iov_len - gone};
+                left -= gone;
+            }
         } else if (written < 0 && errno == EAGAIN) {
             /* Some programs hand over a pipe that does not block. */
             (void)poll(&(struct pollfd){.fd = output->descriptor, .events = POLLOUT}, 1, -1);
@@ -239,9 +248,7 @@ static bool write_through(struct output *output, const char *bytes, size_t count
 
 bool output_flush(struct output *output)
 {
-    const size_t count = output->buffered;
-    output->buffered = 0;
-    return write_through(output, output->buffer, count);
+    return write_through(output, NULL, 0);
 }
 
 bool output_is_wanted(struct output *output)
@@ -254,16 +261,17 @@ bool output_is_wanted(struct output *output)
     return output->error == 0;
 }
 
+/* Writes end at multiples of the buffer's size in the file. Linux then caches it in large pieces,
+ * which halves the cost of writing it and of replacing it later. */
 bool output_write(struct output *output, const void *bytes, size_t count)
 {
-    if (count >= BUFFER_BYTES / 4) {
-        return output_flush(output) && write_through(output, bytes, count);
-    }
-    if (count > BUFFER_BYTES - output->buffered && !output_flush(output)) {
+    const size_t beyond = ((size_t)output->offset + output->buffered + count) % BUFFER_BYTES;
+    const size_t kept = beyond < count ? beyond : count;
+    if (kept < count && !write_through(output, bytes, count - kept)) {
         return false;
     }
-    memcpy(output->buffer + output->buffered, bytes, count);
-    output->buffered += count;
+    memcpy(output->buffer + output->buffered, (const char *)bytes + (count - kept), kept);
+    output->buffered += kept;
     return output->error == 0;
 }
 
@@ -285,6 +293,8 @@ int64_t output_seek(struct output *output, int64_t offset, int whence)
     const int64_t position = output_flush(output) ? lseek(output->descriptor, offset, whence) : -1;
     if (position < 0) {
         (void)fail(output, errno);
+    } else {
+        output->offset = position;
     }
     return position;
 }
@@ -292,6 +302,7 @@ int64_t output_seek(struct output *output, int64_t offset, int whence)
 size_t output_read(struct output *output, void *bytes, size_t count)
 {
     const ssize_t got = output_flush(output) ? read(output->descriptor, bytes, count) : 0;
+    output->offset += got > 0 ? got : 0;
     return got > 0 ? (size_t)got : 0;
 }
 

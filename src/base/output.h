@@ -21,6 +21,7 @@ struct output {
     int error; /* The errno of the first failure. After one, writes do nothing. */
     char *buffer;
     size_t buffered;
+    int64_t offset; /* Of the buffer, in the file. */
     struct diagnostics *diagnostics;
 };
 

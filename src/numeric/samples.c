@@ -8,8 +8,8 @@
 struct samples *samples_new(struct arena *arena, size_t channels, int64_t frames, double rate_hz)
 {
     struct samples *samples = arena_new(arena, 1, sizeof *samples);
-    *samples = (struct samples){arena_new(arena, channels, sizeof(float *)), channels, frames,
-                                rate_hz, false};
+    *samples = (struct samples){
+        arena_new(arena, channels, sizeof(float *)), channels, frames, rate_hz, false, false};
     for (size_t c = 0; c < channels; c++) {
         const size_t padded = SAMPLES_MARGIN + (size_t)frames + SAMPLES_MARGIN;
         float *room = arena_adopt(arena, memory_aligned(padded, sizeof *room));

@@ -18,7 +18,8 @@ struct samples {
     size_t channels;
     int64_t frames;
     double rate_hz;
-    bool loops; /* The margins continue the loop; otherwise they are silent. */
+    bool loops;   /* The margins continue the loop; otherwise they are silent. */
+    bool guarded; /* But for the frame after the last, which is a table's own guard point. */
 };
 
 enum channel_choice {

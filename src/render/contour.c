@@ -100,7 +100,7 @@ static void draw_table(struct desk *desk, const struct voice *voice, const struc
     const double speed = lesser(stroke->step, 1) * last;
     const struct track track = {stroke->fraction * last - speed * voice_time(voice, stroke->origin),
                                 speed, 0};
-    const int32_t origin = (int32_t)-track_locate(desk, voice, stroke->slice, track, 0);
+    const int32_t origin = (int32_t)-track_locate(desk, voice, stroke->slice, track);
     desk->kernels->confine(desk->whole, stroke->slice.frames, origin - 1, origin + (int32_t)last);
     desk->kernels->read[QUALITY_LINEAR](out, stroke->slice.frames, table->channel[0],
                                         desk_positions(desk, 0), origin);

@@ -13,6 +13,7 @@
 enum {
     SLOTS = 1 << 15,
     PROBES = 4,
+    PREFETCHED_FLOATS = 4 * GROUP,
     TALLIES = 1 << 17,
     LONG_SIGNAL_FRAMES = 1 << 21,
     TALLY_SAMPLES = RESAMPLE_GROUPS * GROUP,
@@ -196,19 +197,44 @@ static bool is_worth_keeping(struct pages *pages, const struct page_request *req
     return made >= WORTH_KEEPING;
 }
 
+static struct page_key key_of(const struct page_request *request)
+{
+    return (struct page_key){request->signal->id, request->signal->channel, request->rung,
+                             request->number};
+}
+
+/* Neighbouring pages take neighbouring sets of slots. */
+static uint64_t hash_of(struct page_key key)
+{
+    return random_bits(key.signal << 24 ^ key.channel << 8, key.rung) + (uint64_t)key.number;
+}
+
+void pages_prefetch_next(const struct pages *pages, const struct page_request *request,
+                         bool backwards)
+{
+    const size_t set = (hash_of(key_of(request)) + (backwards ? UINT64_MAX : 1)) * PROBES % SLOTS;
+    const struct page *page = atomic_load_explicit(&pages->slots[set], memory_order_relaxed);
+    if (page == NULL) {
+        return;
+    }
+    __builtin_prefetch(page);
+    const float *first = page->samples + (backwards ? PAGE_FLOATS - PREFETCHED_FLOATS : 0);
+    for (size_t i = 0; i < PREFETCHED_FLOATS; i += GROUP) {
+        __builtin_prefetch(first + i);
+    }
+}
+
 const float *pages_find(struct pages *pages, struct page_bench *bench,
                         const struct page_request *request)
 {
-    const struct page_key key = {request->signal->id, request->signal->channel, request->rung,
-                                 request->number};
-    /* Neighbouring pages take neighbouring sets of slots. */
-    const uint64_t hash =
-        random_bits(key.signal << 24 ^ key.channel << 8, key.rung) + (uint64_t)key.number;
+    const struct page_key key = key_of(request);
+    const uint64_t hash = hash_of(key);
     const size_t set = hash * PROBES % SLOTS;
     size_t vacant = SLOTS;
     for (size_t slot = set; slot < set + PROBES; slot++) {
         struct page *page = atomic_load_explicit(&pages->slots[slot], memory_order_acquire);
-        if (page != NULL && memcmp(&page->key, &key, sizeof key) == 0) {
+        if (page != NULL && page->key.number == key.number && page->key.rung == key.rung &&
+            page->key.signal == key.signal && page->key.channel == key.channel) {
             /* Writing at every use would pass the cache line from core to core. */
             if (atomic_load_explicit(&page->used_frame, memory_order_relaxed) <
                 bench->frame - pages->idle_frames / SWEEPS_PER_IDLE) {

@@ -47,6 +47,11 @@ void pages_free(struct pages *pages);
 const float *pages_find(struct pages *pages, struct page_bench *bench,
                         const struct page_request *request);
 
+/* Starts to bring the neighbouring page into the CPU's cache, if it is kept where most pages are.
+ */
+void pages_prefetch_next(const struct pages *pages, const struct page_request *request,
+                         bool backwards);
+
 /* Drops idle pages. Blocks have been dealt up to one frame, and are finished up to another. */
 void pages_sweep(struct pages *pages, int64_t dealt_frame, int64_t finished_frame);
 

@@ -48,8 +48,8 @@ static struct slice slice_at(const struct part *part, int64_t frame, int64_t end
 }
 
 /* Leaves one channel in the desk's sound, unless it is silent. */
-static bool sound_channel(struct desk *desk, const struct part *part, struct slice slice,
-                          size_t channel)
+static inline bool sound_channel(struct desk *desk, const struct part *part, struct slice slice,
+                                 size_t channel)
 {
     static const float silence[GROUP];
     const bool sounds =

@@ -28,19 +28,21 @@ static bool is_inside(const struct samples *samples, int64_t sample)
     return sample >= -SILENT_SAMPLES && sample <= samples->frames + SILENT_SAMPLES;
 }
 
-static bool read_plainly(struct desk *desk, const struct voice *voice, struct slice slice,
-                         struct track track, const struct signal *signal, enum quality quality,
-                         float *out)
+static inline bool read_plainly(struct desk *desk, const struct voice *voice, struct slice slice,
+                                struct track track, const struct signal *signal,
+                                enum quality quality, float *out)
 {
     const struct samples *samples = signal->samples;
     const float *channel = samples->channel[signal->channel];
     if (samples->loops) {
-        read_cycle(desk, voice, slice, track, channel, (uint32_t)samples->frames, quality, out);
+        read_cycle(desk, voice, slice, track,
+                   (struct cycle){channel, (uint32_t)samples->frames, !samples->guarded}, quality,
+                   out);
         return true;
     }
     if (track.bend == 0) {
         int64_t base = 0;
-        struct stride stride = track_stride(voice, slice, track, 0, &base);
+        struct stride stride = track_stride(voice, slice, track, &base);
         if (is_inside(samples, base + stride_whole(&stride, 0)) &&
             is_inside(samples, base + stride_whole(&stride, slice.frames))) {
             stride.position += (uint64_t)base << 32;
@@ -51,7 +53,7 @@ static bool read_plainly(struct desk *desk, const struct voice *voice, struct sl
     if (is_outside(voice, slice, track, samples, SILENT_SAMPLES)) {
         return false;
     }
-    const int32_t origin = (int32_t)-track_locate(desk, voice, slice, track, 0);
+    const int32_t origin = (int32_t)-track_locate(desk, voice, slice, track);
     desk->kernels->confine(desk->whole, slice.frames, origin - SILENT_SAMPLES,
                            origin + (int32_t)samples->frames + SILENT_SAMPLES);
     desk->kernels->read[quality](out, slice.frames, channel, desk_positions(desk, 0), origin);
@@ -109,9 +111,9 @@ static bool read_copy(const struct ladder *ladder, struct desk *desk, struct sli
                               .backwards = track.speed < 0};
     int64_t base = 0;
     if (passage.whole != NULL) {
-        base = track_locate(desk, ladder->voice, slice, track, 0);
+        base = track_locate(desk, ladder->voice, slice, track);
     } else {
-        passage.stride = track_stride(ladder->voice, slice, track, 0, &base);
+        passage.stride = track_stride(ladder->voice, slice, track, &base);
     }
     for (size_t first = 0, end = 0; first < slice.frames; first = end) {
         const int32_t origin = page_origin(&passage, first);
@@ -126,6 +128,9 @@ static bool read_copy(const struct ladder *ladder, struct desk *desk, struct sli
         request.highest =
             passage_at(&passage, passage.backwards ? first : end - 1) - origin + TAPS_AFTER;
         const float *page = pages_find(desk->stage->pages, &desk->bench, &request);
+        if (end < slice.frames) {
+            pages_prefetch_next(desk->stage->pages, &request, passage.backwards);
+        }
         if (passage.whole != NULL) {
             desk->kernels->read[QUALITY_SINC](out + first, end - first, page,
                                               desk_positions(desk, first), origin);

@@ -1,16 +1,6 @@
 /* How a voice moves through a wave or a recording. */
 #include "render/track.h"
 
-#include <inttypes.h>
-
-/* A number below 2^31, with 32 bits after the point. */
-static uint64_t to_fixed(double number)
-{
-    const double whole = nearest_whole(number);
-    return ((uint64_t)(int64_t)whole << 32) +
-           (uint64_t)(int64_t)nearest_whole((number - whole) * 0x1p32);
-}
-
 /* Less the nearest multiple of a period. */
 static int64_t to_fixed_around(double number, uint32_t period)
 {
@@ -22,41 +12,10 @@ static int64_t wrapped(int64_t fixed, int64_t length)
     return fixed < 0 ? fixed + length : fixed;
 }
 
-static void locate_gliding(struct desk *desk, struct slice slice, double position, double speed,
-                           double bend, uint32_t period)
-{
-    struct glide glide = {.position = position,
-                          .speed = speed,
-                          .skip_groups = (size_t)(slice.first - slice.anchor) / GROUP,
-                          .period = period};
-    const double rise = portable_expm1(bend);
-    const double first_step = rise / bend;
-    for (size_t lane = 0; lane < GROUP; lane++) {
-        glide.lane[lane] = (float)glide.advance;
-        glide.advance = glide.advance * (1 + rise) + first_step;
-    }
-    glide.growth = 1 + glide.advance * bend;
-    desk->kernels->glide(desk_positions(desk, 0), slice.frames, &glide);
-}
-
-/* Where a track is at the anchor. */
-static double anchored_position(const struct voice *voice, struct slice slice, struct track track,
-                                uint32_t period, int64_t *base)
+static struct stride stride_around(const struct voice *voice, struct slice slice,
+                                   struct track track, uint32_t period)
 {
     const double position = track_at(track, voice_time(voice, slice.anchor));
-    *base = period == 0 ? (int64_t)position & -PAGE : 0;
-    return position - (double)*base;
-}
-
-struct stride track_stride(const struct voice *voice, struct slice slice, struct track track,
-                           uint32_t period, int64_t *base)
-{
-    const double position = anchored_position(voice, slice, track, period, base);
-    if (period == 0) {
-        const uint64_t step = to_fixed(track.speed);
-        return (struct stride){to_fixed(position) + step * (uint64_t)(slice.first - slice.anchor),
-                               (int64_t)step, 0};
-    }
     const int64_t length = (int64_t)period << 32;
     const int64_t step = to_fixed_around(track.speed, period);
     int64_t start = wrapped(to_fixed_around(position, period), length);
@@ -70,56 +29,61 @@ struct stride track_stride(const struct voice *voice, struct slice slice, struct
     return (struct stride){(uint64_t)start, step, period};
 }
 
+static void locate_gliding(struct desk *desk, const struct voice *voice, struct slice slice,
+                           struct track track, double position, uint32_t period)
+{
+    const double bend = track.bend;
+    struct glide glide = {.position = position,
+                          .speed =
+                              track.speed * portable_exp(bend * voice_time(voice, slice.anchor)),
+                          .skip_groups = (size_t)(slice.first - slice.anchor) / GROUP,
+                          .period = period};
+    const double rise = portable_expm1(bend);
+    const double first_step = rise / bend;
+    for (size_t lane = 0; lane < GROUP; lane++) {
+        glide.lane[lane] = (float)glide.advance;
+        glide.advance = glide.advance * (1 + rise) + first_step;
+    }
+    glide.growth = 1 + glide.advance * bend;
+    desk->kernels->glide(desk_positions(desk, 0), slice.frames, &glide);
+}
+
 int64_t track_locate(struct desk *desk, const struct voice *voice, struct slice slice,
-                     struct track track, uint32_t period)
+                     struct track track)
 {
     int64_t base = 0;
     if (track.bend == 0) {
-        const struct stride stride = track_stride(voice, slice, track, period, &base);
+        const struct stride stride = track_stride(voice, slice, track, &base);
         desk->kernels->stride(desk_positions(desk, 0), slice.frames, &stride);
     } else {
-        const double speed =
-            track.speed * portable_exp(track.bend * voice_time(voice, slice.anchor));
-        locate_gliding(desk, slice, anchored_position(voice, slice, track, period, &base), speed,
-                       track.bend, period);
+        locate_gliding(desk, voice, slice, track, track_at_anchor(voice, slice, track, &base), 0);
     }
     return base;
 }
 
-void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
-                 const float *samples, enum quality quality, float *out)
-{
-    /* The steady kernel reads on into the margin, where a table's guard point breaks the loop. */
-    if (imaxabs(stride->step) <= (int64_t)SWIFT_STEP << 32 &&
-        (stride->period == 0 ||
-         (stride->period > SWIFT_STEP * GROUP && samples[stride->period] == samples[0]))) {
-        desk->kernels->read_steady[quality](out, frames, samples, stride);
-    } else {
-        desk->kernels->stride(desk_positions(desk, 0), frames, stride);
-        desk->kernels->read[quality](out, frames, samples, desk_positions(desk, 0), 0);
-    }
-}
-
 void read_cycle(struct desk *desk, const struct voice *voice, struct slice slice,
-                struct track track, const float *samples, uint32_t period, enum quality quality,
-                float *out)
+                struct track track, struct cycle cycle, enum quality quality, float *out)
 {
     if (track.bend == 0) {
-        int64_t base = 0;
-        const struct stride stride = track_stride(voice, slice, track, period, &base);
-        stride_read(desk, &stride, slice.frames, samples, quality, out);
+        const struct stride stride = stride_around(voice, slice, track, cycle.period);
+        if (cycle.seamless && cycle.period > SWIFT_STEP * GROUP) {
+            stride_read(desk, &stride, slice.frames, cycle.samples, quality, out);
+            return;
+        }
+        desk->kernels->stride(desk_positions(desk, 0), slice.frames, &stride);
     } else {
-        (void)track_locate(desk, voice, slice, track, period);
-        desk->kernels->confine(desk->whole, slice.frames, 0, (int32_t)period);
-        desk->kernels->read[quality](out, slice.frames, samples, desk_positions(desk, 0), 0);
+        locate_gliding(desk, voice, slice, track, track_at(track, voice_time(voice, slice.anchor)),
+                       cycle.period);
+        desk->kernels->confine(desk->whole, slice.frames, 0, (int32_t)cycle.period);
     }
+    desk->kernels->read[quality](out, slice.frames, cycle.samples, desk_positions(desk, 0), 0);
 }
 
 const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct slice slice,
                              struct track turns)
 {
     if (turns.bend != 0) {
-        (void)track_locate(desk, voice, slice, turns, 0);
+        (void)track_locate(desk, voice, slice, turns);
         return desk->fraction;
     }
     struct stride stride = {fine_phase(track_at(turns, voice_time(voice, slice.anchor))),

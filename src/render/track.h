@@ -59,14 +59,36 @@ static inline struct sinusoid track_sinusoid(const struct voice *voice, struct s
                              .level = 1};
 }
 
-/* A steady track's walk through a slice. With a `period`, it wraps into that. Without, it is
- * counted from `*base`, which is set to a multiple of PAGE. */
-struct stride track_stride(const struct voice *voice, struct slice slice, struct track track,
-                           uint32_t period, int64_t *base);
+/* A number below 2^31, with 32 bits after the point. */
+static inline uint64_t to_fixed(double number)
+{
+    const double whole = nearest_whole(number);
+    return ((uint64_t)(int64_t)whole << 32) +
+           (uint64_t)(int64_t)nearest_whole((number - whole) * 0x1p32);
+}
+
+/* It is counted from `*base`, which is set to a multiple of PAGE. */
+static inline double track_at_anchor(const struct voice *voice, struct slice slice,
+                                     struct track track, int64_t *base)
+{
+    const double position = track_at(track, voice_time(voice, slice.anchor));
+    *base = (int64_t)position & -PAGE;
+    return position - (double)*base;
+}
+
+/* A steady track's walk through a slice, counted likewise. */
+static inline struct stride track_stride(const struct voice *voice, struct slice slice,
+                                         struct track track, int64_t *base)
+{
+    const uint64_t step = to_fixed(track.speed);
+    return (struct stride){to_fixed(track_at_anchor(voice, slice, track, base)) +
+                               step * (uint64_t)(slice.first - slice.anchor),
+                           (int64_t)step, 0};
+}
 
 /* Likewise for any track: writes the desk's positions, and returns their base. */
 int64_t track_locate(struct desk *desk, const struct voice *voice, struct slice slice,
-                     struct track track, uint32_t period);
+                     struct track track);
 
 static inline int32_t stride_whole(const struct stride *stride, size_t frame)
 {
@@ -74,13 +96,27 @@ static inline int32_t stride_whole(const struct stride *stride, size_t frame)
 }
 
 /* Reads along a stride, by the quickest kernel. It may overwrite the desk's positions. */
-void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
-                 const float *samples, enum quality quality, float *out);
+static inline void stride_read(struct desk *desk, const struct stride *stride, size_t frames,
+                               const float *samples, enum quality quality, float *out)
+{
+    const int64_t swift = (int64_t)SWIFT_STEP << 32;
+    if (stride->step >= -swift && stride->step <= swift) {
+        desk->kernels->read_steady[quality](out, frames, samples, stride);
+    } else {
+        desk->kernels->stride(desk_positions(desk, 0), frames, stride);
+        desk->kernels->read[quality](out, frames, samples, desk_positions(desk, 0), 0);
+    }
+}
 
-/* Reads any track round a loop of `period` samples. */
+struct cycle {
+    const float *samples;
+    uint32_t period;
+    bool seamless; /* Its margins repeat it exactly, so a group may read on into them. */
+};
+
+/* Reads any track round a loop. */
 void read_cycle(struct desk *desk, const struct voice *voice, struct slice slice,
-                struct track track, const float *samples, uint32_t period, enum quality quality,
-                float *out);
+                struct track track, struct cycle cycle, enum quality quality, float *out);
 
 /* The phase at each frame, in one of the desk's position buffers. */
 const uint32_t *track_phases(struct desk *desk, const struct voice *voice, struct slice slice,

@@ -16,8 +16,8 @@ static bool read_wave(const struct ladder *ladder, struct desk *desk, struct sli
     const struct voice *voice = ladder->voice;
     const struct wavetable *table =
         tables_wave(&desk->stage->tables, voice->source, ladder->rungs - 1 - rung);
-    read_cycle(desk, voice, slice, track_scaled(ladder->track, table->cycle), table->samples,
-               table->period, QUALITY_SINC, out);
+    read_cycle(desk, voice, slice, track_scaled(ladder->track, table->cycle),
+               (struct cycle){table->samples, table->period, true}, QUALITY_SINC, out);
     return true;
 }
 

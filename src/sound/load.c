@@ -49,8 +49,10 @@ static bool read_through(struct sound_reader *reader, const struct samples_reque
     bool read = true;
     for (size_t count = capacity; read && count == capacity;) {
         const int64_t first = reader->frames_read;
-        read = sound_reader_read(reader, chunk, capacity, &count);
-        if (read) {
+        const bool in_place = reader->channels == 1 && first + (int64_t)capacity <= samples->frames;
+        read = sound_reader_read(reader, in_place ? samples->channel[0] + first : chunk, capacity,
+                                 &count);
+        if (read && !in_place) {
             spread_chunk(request, chunk, reader->channels, count, samples, first);
         }
     }

@@ -201,31 +201,32 @@ static bool check_progress(struct sound_reader *reader, size_t count, size_t cap
     return true;
 }
 
-bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capacity, size_t *count)
+/* Reads into whichever of the two is not NULL. */
+static bool read_frames(struct sound_reader *reader, float *floats, double *doubles,
+                        size_t capacity, size_t *count)
 {
     const struct hush hush = hush_begin(reader->mpeg);
-    *count = (size_t)sf_readf_float(reader->file, frames, (sf_count_t)capacity);
+    *count =
+        (size_t)(floats != NULL ? sf_readf_float(reader->file, floats, (sf_count_t)capacity)
+                                : sf_readf_double(reader->file, doubles, (sf_count_t)capacity));
     const bool complained = hush_end(hush);
     for (size_t i = 0; reader->integer_bits == 0 && i < *count * reader->channels; i++) {
-        if (!isfinite(frames[i])) {
+        if (!isfinite(floats != NULL ? floats[i] : doubles[i])) {
             return refuse_sample(reader, i);
         }
     }
     return check_progress(reader, *count, capacity, complained);
 }
 
+bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capacity, size_t *count)
+{
+    return read_frames(reader, frames, NULL, capacity, count);
+}
+
 bool sound_reader_read_precisely(struct sound_reader *reader, double *frames, size_t capacity,
                                  size_t *count)
 {
-    const struct hush hush = hush_begin(reader->mpeg);
-    *count = (size_t)sf_readf_double(reader->file, frames, (sf_count_t)capacity);
-    const bool complained = hush_end(hush);
-    for (size_t i = 0; reader->integer_bits == 0 && i < *count * reader->channels; i++) {
-        if (!isfinite(frames[i])) {
-            return refuse_sample(reader, i);
-        }
-    }
-    return check_progress(reader, *count, capacity, complained);
+    return read_frames(reader, NULL, frames, capacity, count);
 }
 
 void sound_reader_close(struct sound_reader *reader)

@@ -284,6 +284,7 @@ const struct material *table_material(struct score *score, struct score_table *t
         /* Csound's oscillator goes from the last point towards the guard point. */
         if (table->recipe.call.size > (double)length) {
             samples->channel[0][length] = (float)table->table.points[length];
+            samples->guarded = samples->channel[0][length] != samples->channel[0][0];
         }
         table->material = score_add_material(score);
         table->material->samples = samples;
