@@ -170,6 +170,10 @@ START_TEST(columns_have_the_bits_of_the_plain_functions)
             expected[i] = portable_exp(20 + factor * portable_log(random_uniform(key, first + i)));
         }
         kernels->draw(column, count, key, first);
+        if (key % 4 == 3 && count > 0) {
+            column[count / 2] = 0; /* Its logarithm takes the plain path. */
+            expected[count / 2] = factor < 0 ? INFINITY : 0;
+        }
         kernels->log(column, count);
         kernels->stretch(column, count, 20, factor);
         kernels->exp(column, count);

@@ -17,3 +17,12 @@ const struct column_kernels *column_kernels_for(enum vector_level cap)
     };
     return tables[cpu_level(cap)];
 }
+
+/* An offset of -0 leaves a product as it is. */
+void columns_grow(const struct column_kernels *kernels, double *shares, size_t count, double from,
+                  double ratio)
+{
+    kernels->stretch(shares, count, -0.0, portable_log(ratio));
+    kernels->exp(shares, count);
+    kernels->stretch(shares, count, -0.0, from);
+}

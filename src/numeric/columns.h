@@ -13,7 +13,7 @@ struct column_kernels {
     /* random_uniform() at the counters from `first` on. */
     void (*draw)(double *out, size_t count, uint64_t key, uint64_t first);
     /* These work in place. */
-    void (*log)(double *numbers, size_t count); /* portable_log() of positive normal numbers. */
+    void (*log)(double *numbers, size_t count); /* portable_log() */
     void (*exp)(double *numbers, size_t count); /* portable_exp() */
     void (*stretch)(double *numbers, size_t count, double offset, double factor);
     /* Whether all are within the bounds, which NaN is not. */
@@ -22,5 +22,9 @@ struct column_kernels {
 
 /* The widest that this CPU runs, up to `cap`. */
 const struct column_kernels *column_kernels_for(enum vector_level cap);
+
+/* Turns each share into from x ratio^share. */
+void columns_grow(const struct column_kernels *kernels, double *shares, size_t count, double from,
+                  double ratio);
 
 #endif

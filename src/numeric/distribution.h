@@ -15,12 +15,23 @@ struct distribution_setting {
     double highest;
 };
 
+/* Settings within their bounds, and the part of the uncut distribution that they leave. */
+struct distribution_shape {
+    double setting[DISTRIBUTION_SETTINGS];
+    double below;
+    double within;
+};
+
 struct distribution {
     const char *name;
     struct distribution_setting setting[DISTRIBUTION_SETTINGS];
-    /* The settings are within their bounds. */
-    double (*draw)(uint64_t key, uint64_t counter, double first, double second);
+    double (*draw)(uint64_t key, uint64_t counter, const struct distribution_shape *shape);
+    void (*cut)(struct distribution_shape *shape); /* NULL if it has bounds of its own. */
 };
+
+/* It holds the settings to their bounds. It may cost more than several draws. */
+struct distribution_shape distribution_shape_of(const struct distribution *distribution,
+                                                double first, double second);
 
 /* The first is the uniform distribution. */
 extern const struct distribution DISTRIBUTIONS[];

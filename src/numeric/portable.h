@@ -4,6 +4,8 @@
 #ifndef GRANUM_NUMERIC_PORTABLE_H
 #define GRANUM_NUMERIC_PORTABLE_H
 
+#include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define PI 3.14159265358979323846
@@ -50,6 +52,12 @@ static inline double greater(double a, double b)
 static inline double clamped(double x, double low, double high)
 {
     return lesser(greater(x, low), high);
+}
+
+/* Unlike ==, it tells 0 from -0, as a grain list does. */
+static inline bool same_double(double a, double b)
+{
+    return a == b && !signbit(a) == !signbit(b);
 }
 
 /* The nearest whole number, for |x| < 2^51, without a call into libm. */

@@ -25,3 +25,17 @@ double ramp_at(struct ramp ramp, double from, double to, double fraction)
     }
     return from + (to - from) * fraction;
 }
+
+void ramp_column(const struct column_kernels *kernels, struct ramp ramp, double from, double to,
+                 double *fractions, size_t count)
+{
+    if (ramp.kind == RAMP_LINEAR) {
+        kernels->stretch(fractions, count, from, to - from);
+    } else if (ramp.kind == RAMP_EXP) {
+        columns_grow(kernels, fractions, count, from, to / from);
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            fractions[i] = ramp_at(ramp, from, to, fractions[i]);
+        }
+    }
+}

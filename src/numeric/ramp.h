@@ -2,6 +2,8 @@
 #ifndef GRANUM_NUMERIC_RAMP_H
 #define GRANUM_NUMERIC_RAMP_H
 
+#include "numeric/columns.h"
+
 enum ramp_kind {
     RAMP_LINEAR,
     RAMP_EXP,    /* Equal ratios in equal times. Both ends have one sign. */
@@ -22,5 +24,9 @@ extern const char *const RAMP_NAMES[];
 
 /* The level at a fraction, from 0 to 1, of the way. */
 double ramp_at(struct ramp ramp, double from, double to, double fraction);
+
+/* Likewise for each of a column of fractions, in place. */
+void ramp_column(const struct column_kernels *kernels, struct ramp ramp, double from, double to,
+                 double *fractions, size_t count);
 
 #endif

@@ -1,6 +1,7 @@
 /* How each form of value is worked out. */
 #include "schedule/forms.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -73,9 +74,41 @@ static void evaluate_picks(struct evaluator *evaluator, const struct value *cons
     }
 }
 
+/* Returns false unless the whole batch lies strictly within one segment between fixed levels. */
+static bool evaluate_segment(const struct evaluator *evaluator, const struct value *value,
+                             double *out)
+{
+    const struct curve *curve = &value->curve;
+    const struct moment *moments = evaluator->moments;
+    const size_t count = evaluator->count;
+    if (count < 2 || value->child_count > 0) {
+        return false;
+    }
+    const double length = evaluator->take->cloud->length_seconds;
+    const size_t passed = curve_points_passed(curve, moments->seconds, length);
+    if (passed == 0 || passed == curve->count) {
+        return false;
+    }
+    const struct curve_point *from = &curve->points[passed - 1];
+    const struct curve_point *to = &curve->points[passed];
+    const double start = curve_seconds(from, length);
+    const double span = curve_seconds(to, length) - start;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = (moments[i].seconds - start) / span;
+    }
+    if (!evaluator->kernels->within(out, count, DBL_MIN, 1 - DBL_EPSILON)) {
+        return false;
+    }
+    ramp_column(evaluator->kernels, to->ramp, from->level, to->level, out, count);
+    return true;
+}
+
 /* Before its first point and after its last, a curve holds that point's level. */
 static void evaluate_curve(struct evaluator *evaluator, const struct value *value, double *out)
 {
+    if (evaluate_segment(evaluator, value, out)) {
+        return;
+    }
     const struct curve *curve = &value->curve;
     const double length = evaluator->take->cloud->length_seconds;
     double *from = evaluator_scratch(evaluator);
@@ -116,40 +149,46 @@ static void evaluate_table(struct evaluator *evaluator, const struct value *valu
     }
 }
 
-/* `span` is the band's width, or the logarithm of its ratio. */
-static double band_span(struct band band, double first, double second, double *min)
+/* The band's width, or its ratio. */
+static double band_size(struct band band, double first, double second, double *min)
 {
     double max = 0;
     band_edges(band, first, second, min, &max);
-    return !band.logarithmic ? max - *min : *min * max > 0 ? portable_log(max / *min) : NAN;
-}
-
-static inline double band_at(struct band band, double min, double span, double share)
-{
-    return band.logarithmic ? min * portable_exp(span * share) : min + span * share;
+    return !band.logarithmic ? max - *min : *min * max > 0 ? max / *min : NAN;
 }
 
 void evaluate_band(struct evaluator *evaluator, const struct value *value, double *shares)
 {
+    const struct column_kernels *kernels = evaluator->kernels;
     const struct band band = value->band;
     const size_t count = evaluator->count;
-    double min = 0;
     if (value->child[0]->kind == VALUE_CONSTANT && value->child[1]->kind == VALUE_CONSTANT) {
-        const double span =
-            band_span(band, value->child[0]->constant, value->child[1]->constant, &min);
-        /* An offset of -0 leaves a product as it is. */
-        evaluator->kernels->stretch(shares, count, band.logarithmic ? -0.0 : min, span);
+        double min = 0;
+        const double size =
+            band_size(band, value->child[0]->constant, value->child[1]->constant, &min);
         if (band.logarithmic) {
-            evaluator->kernels->exp(shares, count);
-            evaluator->kernels->stretch(shares, count, -0.0, min);
+            columns_grow(kernels, shares, count, min, size);
+        } else {
+            kernels->stretch(shares, count, min, size);
         }
         return;
     }
     const double *first = evaluate_part(evaluator, value->child[0]);
     const double *second = evaluate_part(evaluator, value->child[1]);
+    double min[BATCH];
+    double size[BATCH];
     for (size_t i = 0; i < count; i++) {
-        const double span = band_span(band, first[i], second[i], &min);
-        shares[i] = band_at(band, min, span, shares[i]);
+        size[i] = band_size(band, first[i], second[i], &min[i]);
+    }
+    if (band.logarithmic) {
+        kernels->log(size, count);
+        for (size_t i = 0; i < count; i++) {
+            shares[i] *= size[i];
+        }
+        kernels->exp(shares, count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        shares[i] = band.logarithmic ? min[i] * shares[i] : min[i] + size[i] * shares[i];
     }
 }
 
@@ -192,13 +231,15 @@ static void evaluate_mask(struct evaluator *evaluator, const struct value *value
     if (distribution == DISTRIBUTIONS) {
         draw_uniform(evaluator, key, out);
     } else {
-        const struct distribution_setting *setting = distribution->setting;
         const double *first = evaluate_part(evaluator, value->child[MASK_SETTINGS]);
         const double *second = evaluate_part(evaluator, value->child[MASK_SETTINGS + 1]);
+        struct distribution_shape shape;
         for (size_t i = 0; i < count; i++) {
-            const double share = distribution->draw(
-                key, moments[i].number, clamped(first[i], setting[0].lowest, setting[0].highest),
-                clamped(second[i], setting[1].lowest, setting[1].highest));
+            if (i == 0 || !same_double(first[i], first[i - 1]) ||
+                !same_double(second[i], second[i - 1])) {
+                shape = distribution_shape_of(distribution, first[i], second[i]);
+            }
+            const double share = distribution->draw(key, moments[i].number, &shape);
             out[i] = isnan(first[i] + second[i]) ? NAN : clamped(share, 0, 1);
         }
     }

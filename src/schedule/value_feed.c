@@ -172,9 +172,7 @@ parameter_set feeds_differ(const struct score *score, struct grain *blank)
             const bool steady = cloud->gsc4 == NULL && !varies(cloud, id);
             const double constant = steady ? constant_of(cloud, id) : 0;
             blank->value[id] = cloud == score->clouds ? constant : blank->value[id];
-            /* A grain list tells 0 from -0. */
-            if (!steady || constant != blank->value[id] ||
-                !signbit(constant) != !signbit(blank->value[id])) {
+            if (!steady || !same_double(constant, blank->value[id])) {
                 differing |= PARAMETER_BIT(id);
             }
         }

@@ -3,6 +3,7 @@
 #ifndef GRANUM_NUMERIC_COLUMNS_TABLE_H
 #define GRANUM_NUMERIC_COLUMNS_TABLE_H
 
+#include <float.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -72,10 +73,28 @@ static TARGET void draw_kernel(double *out, size_t count, uint64_t key, uint64_t
     }
 }
 
+static TARGET bool within_kernel(const double *numbers, size_t count, double lowest, double highest)
+{
+    longs inside = ~(longs){0};
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        inside &= (longs)(load(numbers + i) >= lowest) & (longs)(load(numbers + i) <= highest);
+    }
+    bool all = true;
+    for (size_t lane = 0; i > 0 && lane < LANES; lane++) {
+        all &= inside[lane] != 0;
+    }
+    for (; i < count; i++) {
+        all &= numbers[i] >= lowest && numbers[i] <= highest;
+    }
+    return all;
+}
+
 static TARGET void log_kernel(double *numbers, size_t count)
 {
+    const bool normal = count >= RANK && within_kernel(numbers, count, DBL_MIN, DBL_MAX);
     size_t i = 0;
-    for (; i + RANK <= count; i += RANK) {
+    for (; normal && i + RANK <= count; i += RANK) {
         doubles exponent[ABREAST];
         doubles s[ABREAST];
         doubles square[ABREAST];
@@ -98,23 +117,6 @@ static TARGET void log_kernel(double *numbers, size_t count)
     for (; i < count; i++) {
         numbers[i] = portable_log(numbers[i]);
     }
-}
-
-static TARGET bool within_kernel(const double *numbers, size_t count, double lowest, double highest)
-{
-    longs inside = ~(longs){0};
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        inside &= (longs)(load(numbers + i) >= lowest) & (longs)(load(numbers + i) <= highest);
-    }
-    bool all = true;
-    for (size_t lane = 0; i > 0 && lane < LANES; lane++) {
-        all &= inside[lane] != 0;
-    }
-    for (; i < count; i++) {
-        all &= numbers[i] >= lowest && numbers[i] <= highest;
-    }
-    return all;
 }
 
 static TARGET void exp_kernel(double *numbers, size_t count)
