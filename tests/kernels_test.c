@@ -87,9 +87,11 @@ static void try_tones(const struct trial *t)
         tones.duration_seconds[i] = i % 9 == 8 ? 0 : exp2f(between(t, draw + 1, -2, 11)) / rate_hz;
         tones.frequency_hz[i] = between(t, draw + 2, -22000, 22000);
         tones.phase[i] = between(t, draw + 3, -9, 9);
-        tones.outlets[i] =
-            (struct outlets){{t->out, below(t, draw + 4, 2) ? t->out + ROOM : NULL},
-                             {between(t, draw + 5, -1, 1), between(t, draw + 6, -1, 1)}};
+        tones.channel[i][0] = t->out;
+        tones.channel[i][1] = below(t, draw + 4, 2) ? t->out + ROOM : NULL;
+        tones.level[0][i] = between(t, draw + 5, -1, 1);
+        tones.level[1][i] = between(t, draw + 6, -1, 1);
+        tones.pan[i] = i % 3 == 0 ? NAN : between(t, draw + 7, -1, 1);
     }
     t->kernels->mix_tones(&tones);
 }

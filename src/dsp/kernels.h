@@ -147,7 +147,9 @@ struct tones {
     double duration_seconds[MOST_TONES];
     double frequency_hz[MOST_TONES];
     double phase[MOST_TONES];
-    struct outlets outlets[MOST_TONES]; /* At the block's first frame. */
+    double level[2][MOST_TONES];
+    double pan[MOST_TONES]; /* The two levels are multiplied by the stereo law, unless it is NaN. */
+    float *channel[MOST_TONES][2]; /* At the block's first frame. The second may be NULL. */
     size_t count;
     double rate_hz;
     int64_t first_frame; /* Of the block, which is made of whole groups. */

@@ -20,19 +20,35 @@ void panner_free(struct panner *panner)
     *panner = (struct panner){0};
 }
 
-/* From 1, or 0 for a grain that is panned. */
-static size_t direct_channel(const double *value)
+static double right_gain(double pan)
 {
-    return (size_t)(int64_t)(value[PARAMETER_CHANNEL] + 0.5);
+    const double y = (1 + pan) / 4;
+    return PAN_LAW(y, y * y);
 }
 
-size_t panner_place_widely(const struct panner *panner, const double *value, struct route *routes)
+static size_t place_in_stereo(const double *value, double level, struct route *routes)
+{
+    const double pan = stereo_pan(value);
+    size_t count = 0;
+    if (pan < 1) {
+        routes[count++] = (struct route){0, (float)(level * right_gain(-pan))};
+    }
+    if (pan > -1) {
+        routes[count++] = (struct route){1, (float)(level * right_gain(pan))};
+    }
+    return count;
+}
+
+size_t panner_place(const struct panner *panner, const double *value, struct route *routes)
 {
     if (panner->kind == LAYOUT_MONO || direct_channel(value) > 0) {
         routes[0] = panner_pass(panner, value, 0, 1);
         return 1;
     }
     const double level = pan_level(value);
+    if (panner->kind == LAYOUT_STEREO) {
+        return place_in_stereo(value, level, routes);
+    }
     const struct direction direction = {value[PARAMETER_AZIMUTH] - 90 * value[PARAMETER_PAN],
                                         value[PARAMETER_ELEVATION], value[PARAMETER_SPREAD]};
     return panner->kind == LAYOUT_AMBIX ? ambisonics_pan(panner->order, direction, level, routes)
@@ -47,8 +63,7 @@ struct route panner_pass(const struct panner *panner, const double *value, size_
     if (direct == 0 && channels == 2 && panner->kind == LAYOUT_STEREO) {
         /* A balance leaves the nearer side whole, and turns the other down. */
         const double away = channel == 0 ? stereo_pan(value) : -stereo_pan(value);
-        const two_doubles gains = pan_gains(away);
-        level *= away > 0 ? gains[0] / gains[1] : 1;
+        level *= away > 0 ? right_gain(-away) / right_gain(away) : 1;
     }
     return (struct route){(channel + direct - (direct > 0)) % panner->channels, (float)level};
 }

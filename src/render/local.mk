@@ -16,6 +16,7 @@ libgranum_a_SOURCES += \
 	src/render/render.c src/render/render.h \
 	src/render/sines.c \
 	src/render/tables.c src/render/tables.h \
+	src/render/tones.h \
 	src/render/track.c src/render/track.h \
 	src/render/voice.h \
 	src/render/waves.c

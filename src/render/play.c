@@ -6,6 +6,7 @@
 #include "dsp/two_pole.h"
 #include "render/contour.h"
 #include "render/players.h"
+#include "render/tones.h"
 
 static player *const PLAYERS[SOURCE_COUNT] = {
     [SOURCE_SINE] = play_sine,     [SOURCE_SAW] = play_wave,          [SOURCE_SQUARE] = play_wave,
@@ -65,11 +66,6 @@ static inline bool sound_channel(struct desk *desk, const struct part *part, str
     desk->kernels->filter(desk->sound, slice.frames, &part->filter->design,
                           desk->filter_states[channel]);
     return true;
-}
-
-static bool is_filtered(const double *value)
-{
-    return value[PARAMETER_FILTER] > 0.5;
 }
 
 static void filter_init(struct filter *filter, const struct voice *voice)
@@ -137,24 +133,18 @@ static inline void hann_init(struct hann *hann, const struct voice *voice)
     hann->own_frames = (uint32_t)voice->frames;
 }
 
-/* For one route or two. */
-static void outlets_aim(struct outlets *outlets, float *sound, size_t stride,
-                        const struct route *routes, size_t count)
-{
-    const struct route *last = routes + count - 1;
-    outlets->channel[0] = sound + routes->channel * stride;
-    outlets->channel[1] = last != routes ? sound + last->channel * stride : NULL;
-    outlets->gain[0] = routes->gain;
-    outlets->gain[1] = last->gain;
-}
-
 static inline void hann_aim(struct hann *hann, const struct part *part, int64_t frame,
                             size_t frames, const struct route *routes)
 {
+    float *out = place_in(part->block, frame);
+    const size_t stride = part->block->stride;
+    const struct route *last = routes + part->routes - 1;
     hann->first_group = (int32_t)((frame - part->first_frame) / GROUP);
     hann->frames = (uint32_t)frames;
-    outlets_aim(&hann->outlets, place_in(part->block, frame), part->block->stride, routes,
-                part->routes);
+    hann->outlets.channel[0] = out + routes->channel * stride;
+    hann->outlets.channel[1] = last != routes ? out + last->channel * stride : NULL;
+    hann->outlets.gain[0] = routes->gain;
+    hann->outlets.gain[1] = last->gain;
 }
 
 /* Whether a kernel can draw the envelope as it mixes. */
@@ -203,8 +193,10 @@ static void play_slices(struct desk *desk, struct part part)
     }
 }
 
-static void play_grain(struct desk *desk, const struct grain *grain, size_t channels, size_t routes,
-                       const struct block *block)
+/* Out of line, it leaves the registers to the loop that gathers tones. */
+__attribute__((noinline)) static void play_grain(struct desk *desk, const struct grain *grain,
+                                                 size_t channels, size_t routes,
+                                                 const struct block *block)
 {
     struct voice voice;
     voice_init(&voice, desk->stage, grain);
@@ -225,65 +217,30 @@ static void play_grain(struct desk *desk, const struct grain *grain, size_t chan
     }
 }
 
-static bool is_tone(const struct stage *stage, const struct grain *grain,
-                    const struct source *source)
-{
-    const double *value = grain->value;
-    return (source->kind == SOURCE_SINE || source->kind == SOURCE_PULSAR) &&
-           envelope_of(stage, grain)->kind == ENVELOPE_HANN && value[PARAMETER_GLISSANDO] == 1 &&
-           !is_filtered(value) &&
-           fabs(value[PARAMETER_FREQUENCY] * stage->frame_seconds) < TOO_FAST;
-}
-
-static void flush_tones(struct desk *desk, size_t count, const struct block *block)
-{
-    struct tones *tones = &desk->tones;
-    if (count == 0) {
-        return;
-    }
-    for (size_t i = count; i % GROUP != 0; i++) {
-        tones->onset_seconds[i] = tones->onset_seconds[0];
-    }
-    tones->count = count;
-    tones->rate_hz = desk->stage->request->rate_hz;
-    tones->first_frame = block->first_frame;
-    tones->frames = block->frames;
-    desk->kernels->mix_tones(tones);
-}
-
 void play_grains(struct desk *desk, const struct grain *grains, size_t count, const bool *heard,
                  const struct panner *panner, const struct block *block)
 {
-    const struct stage *stage = desk->stage;
-    struct tones *tones = &desk->tones;
-    size_t queued = 0;
     for (const struct grain *grain = grains; grain < grains + count; grain++) {
         const double *value = grain->value;
         if ((heard != NULL && !heard[grain->cloud]) || value[PARAMETER_AMPLITUDE] == 0) {
             continue;
         }
-        const struct source *source = source_of(stage, grain);
+        const struct source *source = source_of(desk->stage, grain);
+        const bool tone = is_tone(desk->stage, grain, source);
+        if (tone && panner->kind == LAYOUT_STEREO && direct_channel(value) == 0) {
+            tones_pan(&desk->tones, tones_add(desk, grain, source, block), value, block);
+            continue;
+        }
         const size_t channels =
             source->kind == SOURCE_FILE ? source->material->samples->channels : 1;
         const size_t routes = plan_routes(desk, value, channels, panner);
-        if (routes == 0) {
-            continue;
-        }
-        if (routes > 2 || !is_tone(stage, grain, source)) {
-            flush_tones(desk, queued, block);
-            queued = 0;
+        if (tone && (routes == 1 || routes == 2)) {
+            tones_route(&desk->tones, tones_add(desk, grain, source, block), desk->routes, routes,
+                        block);
+        } else if (routes > 0) {
+            tones_flush(desk, block);
             play_grain(desk, grain, channels, routes, block);
-            continue;
-        }
-        tones->onset_seconds[queued] = grain->onset_seconds;
-        tones->duration_seconds[queued] = sounding_seconds(source, value);
-        tones->frequency_hz[queued] = value[PARAMETER_FREQUENCY];
-        tones->phase[queued] = value[PARAMETER_PHASE];
-        outlets_aim(&tones->outlets[queued], block->sound, block->stride, desk->routes, routes);
-        if (++queued == MOST_TONES) {
-            flush_tones(desk, queued, block);
-            queued = 0;
         }
     }
-    flush_tones(desk, queued, block);
+    tones_flush(desk, block);
 }

@@ -46,6 +46,11 @@ static inline const struct envelope *envelope_of(const struct stage *stage,
     return &stage->request->envelopes[(int64_t)grain->value[PARAMETER_ENVELOPE]];
 }
 
+static inline bool is_filtered(const double *value)
+{
+    return value[PARAMETER_FILTER] > 0.5;
+}
+
 /* A pulsar may end before its grain does. */
 static inline double sounding_seconds(const struct source *source, const double *value)
 {

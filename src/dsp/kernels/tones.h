@@ -4,6 +4,7 @@
 #define GRANUM_DSP_KERNELS_TONES_H
 
 #include "dsp/kernels/hann.h"
+#include "dsp/pan.h"
 #include "grain/grain.h"
 
 typedef double doubles __attribute__((vector_size(4 * LANES)));
@@ -28,6 +29,7 @@ struct tone_plans {
     struct spins tone;
     int32_t first_frame[MOST_TONES]; /* In the block. */
     int32_t own_frames[MOST_TONES];
+    float gain[2][MOST_TONES];
 };
 
 INLINE doubles load_doubles(const double *from)
@@ -72,6 +74,20 @@ INLINE void plan_spins(struct spins *spins, size_t i, doubles turns, doubles spe
     store_half(spins->group_rest + i, (half_ints) __builtin_convertvector(rest, half_floats));
 }
 
+INLINE void plan_gains(struct tone_plans *plans, const struct tones *tones, size_t i)
+{
+    const doubles pan = load_doubles(tones->pan + i);
+    const longs panned = pan >= -1;
+    UNROLL
+    for (size_t side = 0; side < 2; side++) {
+        const doubles y = (side == 0 ? 1 - pan : 1 + pan) / 4;
+        const doubles level = load_doubles(tones->level[side] + i);
+        const longs gain = (panned & (longs)(level * PAN_LAW(y, y * y))) | (~panned & (longs)level);
+        store_half(plans->gain[side] + i,
+                   (half_ints) __builtin_convertvector((doubles)gain, half_floats));
+    }
+}
+
 INLINE void plan_tones(struct tone_plans *plans, const struct tones *tones)
 {
     const double rate_hz = tones->rate_hz;
@@ -93,6 +109,7 @@ INLINE void plan_tones(struct tone_plans *plans, const struct tones *tones)
         const doubles speed = load_doubles(tones->frequency_hz + i) * frame_seconds;
         plan_spins(&plans->window, i, window_speed * time - 0.25, window_speed);
         plan_spins(&plans->tone, i, load_doubles(tones->phase + i) + speed * time, speed);
+        plan_gains(plans, tones, i);
     }
 }
 
@@ -190,6 +207,13 @@ INLINE void mix_short_tone(const struct tone_plans *plans, size_t i, int32_t gro
     }
 }
 
+INLINE struct outlets outlets_of(const struct tone_plans *plans, const struct tones *tones,
+                                 size_t i)
+{
+    return (struct outlets){{tones->channel[i][0], tones->channel[i][1]},
+                            {plans->gain[0][i], plans->gain[1][i]}};
+}
+
 INLINE struct spin spin_of(const struct spins *spins, size_t i)
 {
     return (struct spin){spins->phase[i], spins->frame_step[i], spins->group_step[i],
@@ -211,7 +235,7 @@ KERNEL __attribute__((noinline)) void mix_long_tone(const struct tone_plans *pla
                         .lead = plans->first_frame[i] & (GROUP - 1),
                         .own_frames = (uint32_t)plans->own_frames[i],
                         .frames = (uint32_t)(to - from),
-                        .outlets = tones->outlets[i]};
+                        .outlets = outlets_of(plans, tones, i)};
     hann.tone = spin_of(&plans->tone, i);
     hann.outlets.channel[0] += from;
     if (hann.outlets.channel[1] != NULL) {
@@ -234,10 +258,10 @@ KERNEL void tones_kernel(const struct tones *tones)
         const int32_t groups = (lead + plans.own_frames[i] + GROUP - 1) / GROUP;
         if (groups > SHORT_TONE_GROUPS) {
             mix_long_tone(&plans, i, groups, tones);
-        } else if (tones->outlets[i].channel[1] != NULL) {
-            mix_short_tone(&plans, i, groups, tones->outlets[i], 2, frames);
+        } else if (tones->channel[i][1] != NULL) {
+            mix_short_tone(&plans, i, groups, outlets_of(&plans, tones, i), 2, frames);
         } else {
-            mix_short_tone(&plans, i, groups, tones->outlets[i], 1, frames);
+            mix_short_tone(&plans, i, groups, outlets_of(&plans, tones, i), 1, frames);
         }
     }
 }
