@@ -6,6 +6,7 @@ libgranum_a_SOURCES += \
 	src/numeric/digest.c src/numeric/digest.h \
 	src/numeric/distribution.c src/numeric/distribution.h \
 	src/numeric/encoding.c src/numeric/encoding.h \
+	src/numeric/four.h \
 	src/numeric/fourier.c src/numeric/fourier.h \
 	src/numeric/gen/functions.c \
 	src/numeric/gen/gen.c src/numeric/gen/gen.h \

@@ -13,9 +13,6 @@
 #define LN_2 0.69314718055994530942
 #define LN_10 2.30258509299404568402
 
-/* A vector of a size that every 64-bit CPU has. */
-typedef float four_floats __attribute__((vector_size(16)));
-
 /* A turn is 2 pi radians. Multiples of a quarter turn give exactly 0, 1 and -1. */
 double portable_sin_turns(double turns);
 double portable_cos_turns(double turns);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/names.h"
-#include "numeric/portable.h"
+#include "numeric/four.h"
 #include "numeric/random.h"
 
 enum { TILE_FRAMES = 256 }; /* So few that their bytes stay in the cache for every channel. */
@@ -64,23 +64,46 @@ static void encode_tile(const struct encoder *encoder, const struct block *block
     }
 }
 
-/* The commonest float file needs only its two channels zipped, four frames at a time. */
-static bool encode_stereo_floats(const struct encoder *encoder, const struct block *block)
+static void zip_two(const struct block block)
 {
-    if (encoder->encoding != ENCODING_FLOAT || block->channels != 2 ||
-        BYTE_ORDER != LITTLE_ENDIAN) {
+    for (size_t i = 0; i < block.frames; i += 4) {
+        const four_floats left = load_four(block_channel(&block, 0) + i);
+        const four_floats right = load_four(block_channel(&block, 1) + i);
+        store_four(block.encoded + 2 * i * sizeof(float), PICK_FOUR(left, right, 0, 4, 1, 5));
+        store_four(block.encoded + (2 * i + 4) * sizeof(float), PICK_FOUR(left, right, 2, 6, 3, 7));
+    }
+}
+
+static void zip_fours(const struct block block)
+{
+    const size_t step = block.channels * sizeof(float);
+    for (size_t i = 0; i < block.frames; i += 4) {
+        for (size_t c = 0; c < block.channels; c += 4) {
+            const float *in = block_channel(&block, c) + i;
+            unsigned char *out = block.encoded + i * step + c * sizeof(float);
+            const four_floats rows[] = {load_four(in), load_four(in + block.stride),
+                                        load_four(in + 2 * block.stride),
+                                        load_four(in + 3 * block.stride)};
+            const four_floats early[] = {PICK_FOUR(rows[0], rows[1], 0, 4, 1, 5),
+                                         PICK_FOUR(rows[2], rows[3], 0, 4, 1, 5)};
+            const four_floats late[] = {PICK_FOUR(rows[0], rows[1], 2, 6, 3, 7),
+                                        PICK_FOUR(rows[2], rows[3], 2, 6, 3, 7)};
+            store_four(out, PICK_FOUR(early[0], early[1], 0, 1, 4, 5));
+            store_four(out + step, PICK_FOUR(early[0], early[1], 2, 3, 6, 7));
+            store_four(out + 2 * step, PICK_FOUR(late[0], late[1], 0, 1, 4, 5));
+            store_four(out + 3 * step, PICK_FOUR(late[0], late[1], 2, 3, 6, 7));
+        }
+    }
+}
+
+/* The commonest float files need only their channels zipped, four frames at a time. */
+static bool encode_zipped(const struct encoder *encoder, const struct block *block)
+{
+    if (encoder->encoding != ENCODING_FLOAT || BYTE_ORDER != LITTLE_ENDIAN ||
+        (block->channels != 2 && block->channels % 4 != 0)) {
         return false;
     }
-    const struct block own = *block;
-    for (size_t i = 0; i < own.frames; i += 4) {
-        four_floats left;
-        four_floats right;
-        memcpy(&left, block_channel(&own, 0) + i, sizeof left);
-        memcpy(&right, block_channel(&own, 1) + i, sizeof right);
-        const four_floats zipped[2] = {{left[0], right[0], left[1], right[1]},
-                                       {left[2], right[2], left[3], right[3]}};
-        memcpy(own.encoded + i * 2 * sizeof(float), zipped, sizeof zipped);
-    }
+    (block->channels == 2 ? zip_two : zip_fours)(*block);
     return true;
 }
 
@@ -95,7 +118,7 @@ static void prepare(void *context, struct block *block)
         const float peak = encoder->kernels->peak(block_channel(block, c), block->frames);
         block->peak = isnan(peak) ? INFINITY : peak > block->peak ? peak : block->peak;
     }
-    if (encode_stereo_floats(encoder, block)) {
+    if (encode_zipped(encoder, block)) {
         return;
     }
     for (size_t done = 0; done < block->frames; done += TILE_FRAMES) {

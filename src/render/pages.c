@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/threads.h"
 #include "numeric/random.h"
 
 enum {
@@ -55,8 +56,6 @@ struct pages {
     struct page *dropped;
     struct page *spare;
     struct arena slabs;
-    struct page *slab;
-    size_t slab_left;
 };
 
 struct pages *pages_new(const struct kernels *kernels, const struct tables *tables,
@@ -88,26 +87,29 @@ static void push(struct page **list, struct page *page)
     *list = page;
 }
 
-static struct page *take_page(struct pages *pages, const struct signal *signal)
+/* Each thread has a slab of its own, so that none waits while another's memory is cleared. */
+static struct page *take_page(struct pages *pages, struct page_bench *bench,
+                              const struct signal *signal)
 {
-    (void)pthread_mutex_lock(&pages->lock);
+    threads_lock_soon(&pages->lock);
     struct page *page = pages->spare;
-    if (page != NULL) {
-        pages->spare = page->next;
-    } else {
-        if (pages->slab_left == 0) {
-            const size_t bytes = pages->slabs.block_count < SMALL_SLABS &&
-                                         signal->samples->frames < SMALL_SIGNAL_FRAMES
-                                     ? SMALL_SLAB_BYTES
-                                     : LARGE_SLAB_BYTES;
-            pages->slab = arena_adopt(&pages->slabs, memory_aligned(bytes, 1));
-            pages->slab_left = bytes / sizeof *page;
-        }
-        page = pages->slab++;
-        pages->slab_left--;
-    }
+    pages->spare = page != NULL ? page->next : NULL;
+    const bool small =
+        pages->slabs.block_count < SMALL_SLABS && signal->samples->frames < SMALL_SIGNAL_FRAMES;
     (void)pthread_mutex_unlock(&pages->lock);
-    return page;
+    if (page != NULL) {
+        return page;
+    }
+    if (bench->slab_left == 0) {
+        const size_t bytes = small ? SMALL_SLAB_BYTES : LARGE_SLAB_BYTES;
+        bench->slab = memory_aligned(bytes, 1);
+        bench->slab_left = bytes / sizeof *page;
+        threads_lock_soon(&pages->lock);
+        (void)arena_adopt(&pages->slabs, bench->slab);
+        (void)pthread_mutex_unlock(&pages->lock);
+    }
+    bench->slab_left--;
+    return bench->slab++;
 }
 
 /* A run of a page's groups, and the frames of the signal that it is made from. */
@@ -130,22 +132,33 @@ static struct batch plan_batch(const struct pages *pages, const struct page_requ
                           first + (int64_t)groups * stride + reach};
 }
 
-static void make_batch(const struct pages *pages, struct page_bench *bench,
-                       const struct signal *signal, struct batch batch, float *out)
+/* The frames that a batch is made from: in place if they can be, or else on the bench. */
+static const float *input_of(struct page_bench *bench, const struct signal *signal,
+                             struct batch batch)
 {
     const size_t count = (size_t)(batch.end_frame - batch.first_frame);
     const int64_t first =
         batch.first_frame > signal->first_frame ? batch.first_frame : signal->first_frame;
     const int64_t end = batch.end_frame < signal->end_frame ? batch.end_frame : signal->end_frame;
+    const bool whole = first == batch.first_frame && end == batch.end_frame;
+    if (whole && first >= 0 && end <= signal->samples->frames) {
+        return signal->samples->channel[signal->channel] + first;
+    }
     bench->input = memory_grow(bench->input, &bench->input_capacity, count, sizeof(float));
-    if (first > batch.first_frame || end < batch.end_frame) {
+    if (!whole) {
         memset(bench->input, 0, count * sizeof(float));
     }
     if (first < end) {
         samples_copy(signal->samples, signal->channel, first, (size_t)(end - first),
                      bench->input + (first - batch.first_frame));
     }
-    pages->kernels->resample(out, batch.groups, bench->input, batch.resampler);
+    return bench->input;
+}
+
+static void make_batch(const struct pages *pages, struct page_bench *bench,
+                       const struct signal *signal, struct batch batch, float *out)
+{
+    pages->kernels->resample(out, batch.groups, input_of(bench, signal, batch), batch.resampler);
 }
 
 static const float *make_part(const struct pages *pages, struct page_bench *bench,
@@ -167,13 +180,13 @@ static const float *make_page(struct pages *pages, struct page_bench *bench,
         whole.end_frame > request->signal->end_frame) {
         return make_part(pages, bench, request);
     }
-    struct page *page = take_page(pages, request->signal);
+    struct page *page = take_page(pages, bench, request->signal);
     page->key = key;
     atomic_store_explicit(&page->used_frame, bench->frame, memory_order_relaxed);
     make_batch(pages, bench, request->signal, whole, page->samples);
     struct page *empty = NULL;
     page->slot = atomic_compare_exchange_strong(&pages->slots[slot], &empty, page) ? slot : SLOTS;
-    (void)pthread_mutex_lock(&pages->lock);
+    threads_lock_soon(&pages->lock);
     push(&pages->kept, page);
     (void)pthread_mutex_unlock(&pages->lock);
     return page->samples + PAGE_BEFORE;
@@ -260,7 +273,7 @@ void pages_sweep(struct pages *pages, int64_t dealt_frame, int64_t finished_fram
          atomic_load_explicit(&pages->tallied, memory_order_relaxed) && i < end; i++) {
         atomic_store_explicit(&pages->tallies[i], 0, memory_order_relaxed);
     }
-    (void)pthread_mutex_lock(&pages->lock);
+    threads_lock_soon(&pages->lock);
     for (struct page **link = &pages->kept, *page = NULL; (page = *link) != NULL;) {
         if (atomic_load_explicit(&page->used_frame, memory_order_relaxed) >=
             dealt_frame - pages->idle_frames) {

@@ -27,6 +27,8 @@ struct page_bench {
     _Alignas(64) float page[PAGE_FLOATS + RESAMPLE_GROUPS * GROUP];
     float *input;
     size_t input_capacity;
+    struct page *slab; /* Unused pages, which the cache owns. */
+    size_t slab_left;
     int64_t frame; /* Of the block that the thread is rendering. */
 };
 
@@ -47,7 +49,7 @@ void pages_free(struct pages *pages);
 const float *pages_find(struct pages *pages, struct page_bench *bench,
                         const struct page_request *request);
 
-/* Starts to bring the neighbouring page into the CPU's cache, if it is kept where most pages are.
+/* Starts to bring the neighbouring page into the CPU's cache, if it is in its likeliest slot.
  */
 void pages_prefetch_next(const struct pages *pages, const struct page_request *request,
                          bool backwards);

@@ -8,6 +8,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "numeric/four.h"
 #include "sound/reader.h"
 
 enum { CHUNK_SAMPLES = 1 << 15 };
@@ -17,6 +18,19 @@ static size_t channels_kept(const struct samples_request *request, size_t channe
     return request->choice == CHANNELS_ALL || (request->choice == CHANNELS_STEREO && channels == 2)
                ? channels
                : 1;
+}
+
+/* Splits stereo four frames at a time, and returns the frames that it did. */
+static size_t unzip(const float *chunk, size_t count, float *left, float *right)
+{
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        const four_floats early = load_four(chunk + 2 * i);
+        const four_floats late = load_four(chunk + 2 * i + 4);
+        store_four(left + i, PICK_FOUR(early, late, 0, 2, 4, 6));
+        store_four(right + i, PICK_FOUR(early, late, 1, 3, 5, 7));
+    }
+    return i;
 }
 
 static void spread_chunk(const struct samples_request *request, const float *chunk, size_t channels,
@@ -32,10 +46,13 @@ static void spread_chunk(const struct samples_request *request, const float *chu
         }
         return;
     }
+    const size_t done = samples->channels == 2 ? unzip(chunk, count, samples->channel[0] + first,
+                                                       samples->channel[1] + first)
+                                               : 0;
     for (size_t c = 0; c < samples->channels; c++) {
         const float *in = chunk + (request->choice == CHANNELS_ONE ? request->channel - 1 : c);
         float *out = samples->channel[c] + first;
-        for (size_t i = 0; i < count; i++) {
+        for (size_t i = done; i < count; i++) {
             out[i] = in[i * channels];
         }
     }

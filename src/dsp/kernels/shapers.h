@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "dsp/kernels/vector.h"
-#include "numeric/portable.h"
+#include "numeric/four.h"
 
 INLINE floats sweep_function(enum sweep_kind kind, floats x)
 {
@@ -61,12 +61,6 @@ KERNEL void trim_kernel(float *out, size_t frames, const float *before, int32_t 
     }
 }
 
-/* Sums across frames have four lanes at every level, so that their order is the same. */
-INLINE four_floats load_four(const float *from)
-{
-    return (four_floats){from[0], from[1], from[2], from[3]};
-}
-
 /* A group's outputs and its last state are sums over its inputs and its first state, so no frame
  * waits for the one before it. */
 KERNEL void filter_kernel(float *sound, size_t frames, const struct two_pole *filter,
@@ -83,6 +77,7 @@ KERNEL void filter_kernel(float *sound, size_t frames, const struct two_pole *fi
     for (float *in = sound; in < sound + frames; in += GROUP) {
         /* Four sums, so that the additions do not queue. */
         floats sum[PARTS][4] = {0};
+        /* Sums across frames have four lanes at every level, so that their order is the same. */
         four_floats feeds[2] = {0};
         UNROLL
         for (size_t k = 0; k < GROUP; k++) {
