@@ -263,6 +263,8 @@ static const char *const TIMINGS[] = {
     "'rate': 200, 'jitter': 0.3, 'pattern': 'xx.', 'probability': 0.8",
     "'density': 300, 'quantize': {'step': 0.4, 'strength': 0.9}",
     "'density': 300, 'polyphony': 5, 'overflow': 'defer'",
+    "'rate': {'min': 300, 'max': 900}",
+    "'density': {'choose': [200, 1500]}, 'jitter': 0.05",
     "'interonset': 0.003",
     "'interonset': {'min': 0.001, 'max': 0.01}",
     "'gap': {'min': 0, 'max': 0.02}, 'voices': [[0, 1], [1, 20]]",

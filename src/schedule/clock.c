@@ -2,6 +2,7 @@
  * integral has grown by its wait: 1 for a rate, and an exponential variate for a density. */
 #include "schedule/clock.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/limits.h"
@@ -299,6 +300,44 @@ static void skip_integrated(struct clock *clock, double seconds)
     }
 }
 
+/* When the next batch of a drawn timing ends, with the very sums that its ticks would make. It is
+ * infinite if a draw is 0, which the ticks must see to. */
+static double batch_end(struct clock *clock)
+{
+    const struct column_kernels *kernels = clock->evaluator->kernels;
+    const enum parameter_id timing = cloud_of(clock)->timing;
+    const double *drawn = clock->ahead;
+    double waits[BATCH];
+    (void)drawn_ahead(clock, clock->next.number);
+    if (timing != PARAMETER_INTERONSET && !kernels->within(drawn, BATCH, DBL_MIN, INFINITY)) {
+        return INFINITY;
+    }
+    if (timing == PARAMETER_DENSITY) {
+        kernels->draw(waits, BATCH, clock->key, clock->next.number);
+        kernels->log(waits, BATCH);
+    }
+    double seconds = clock->next.seconds;
+    for (size_t i = 0; i < BATCH; i++) {
+        seconds += timing == PARAMETER_INTERONSET ? drawn[i]
+                   : timing == PARAMETER_RATE     ? 1 / drawn[i]
+                                                  : -waits[i] / drawn[i];
+    }
+    return seconds;
+}
+
+/* Each onset follows from the last, but whole batches pass quickly if their draws are not timed. */
+static void skip_drawn(struct clock *clock, double from_seconds)
+{
+    const double until =
+        lesser(from_seconds, cloud_of(clock)->length_seconds - CLOCK_TOLERANCE_SECONDS);
+    for (double end = 0; until > 0 && !clock->integral.timed && !clock->evaluator->failed &&
+                         (end = batch_end(clock)) < until;) {
+        clock->next = (struct moment){end, clock->next.number + BATCH};
+        clock->ticks += BATCH - 1;
+        (void)keeps_pace(clock, end);
+    }
+}
+
 void clock_init(struct clock *clock, struct evaluator *evaluator, struct take *take,
                 double from_seconds)
 {
@@ -316,8 +355,10 @@ void clock_init(struct clock *clock, struct evaluator *evaluator, struct take *t
         clock->next.number = (uint64_t)greater(from_seconds / value->constant - 1, 0);
     } else if (timing == PARAMETER_INTERONSET) {
         clock->tick = tick_interval;
+        skip_drawn(clock, from_seconds);
     } else if (evaluator_traits(evaluator, take, value).drawn) {
         clock->tick = timing == PARAMETER_RATE ? tick_drawn_rate : tick_drawn_density;
+        skip_drawn(clock, from_seconds);
     } else {
         clock->tick = timing == PARAMETER_RATE ? tick_periodic : tick_poisson;
         if (from_seconds > 0) {

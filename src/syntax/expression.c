@@ -112,16 +112,47 @@ static unsigned borrowed_units(const struct operation *operation,
     return marks;
 }
 
+/* Whether it is x, or is made of x as "(1 - x) ^ 2" is, and so stays between 0 and 1. */
+static bool is_fade(const struct value *value, size_t depth)
+{
+    if (value->kind != VALUE_OPERATION || depth == LIMIT_VALUE_DEPTH) {
+        return value->kind == VALUE_VARIABLE && value->variable == VARIABLE_FRACTION;
+    }
+    const struct value *first = value->child[0];
+    if (value->operation == operation_find("-")) {
+        return first->kind == VALUE_CONSTANT && first->constant == 1 &&
+               is_fade(value->child[1], depth + 1);
+    }
+    return (value->operation->units == UNITS_POWER ||
+            (value->operation->units == UNITS_MULTIPLY && is_fade(value->child[1], depth + 1))) &&
+           is_fade(first, depth + 1);
+}
+
 /* "x * 10%" is still a percentage, where "size * 10%" is a share of something. */
 static bool fades_percentage(const struct operation *operation, const struct value *const *operands)
 {
     bool fades = false;
     for (size_t i = 0; operation->units == UNITS_MULTIPLY && i < 2; i++) {
-        fades |= operands[i]->kind == VALUE_VARIABLE &&
-                 operands[i]->variable == VARIABLE_FRACTION &&
-                 (operands[1 - i]->quantity.marks & MARK_PERCENT) != 0;
+        fades |= (operands[1 - i]->quantity.marks & MARK_PERCENT) != 0 && is_fade(operands[i], 0);
     }
     return fades;
+}
+
+/* Whether it scales an angle by a number that stands for pi, as "azimuth / 57.3" does. */
+static bool converts_angle(const struct operation *operation, const struct value *const *operands)
+{
+    static const double factors[] = {PI, TWO_PI, 180 / PI, PI / 180};
+    bool converts = false;
+    const bool scales = operation->units == UNITS_MULTIPLY || operation->units == UNITS_DIVIDE;
+    for (size_t i = 0; scales && i < 2; i++) {
+        const struct value *number = operands[i];
+        for (size_t k = 0; k < COUNT_OF(factors); k++) {
+            converts |= operands[1 - i]->quantity.degrees == 1 && number->kind == VALUE_CONSTANT &&
+                        number->quantity.kind == QUANTITY_PLAIN &&
+                        fabs(number->constant / factors[k] - 1) < 0.004;
+        }
+    }
+    return converts;
 }
 
 static const struct value *apply(const struct parser *parser, const char *at,
@@ -139,7 +170,8 @@ static const struct value *apply(const struct parser *parser, const char *at,
     if (quantity_of_operation(operation, given, &value->quantity)) {
         value->quantity.marks |=
             (unsigned char)(borrowed_units(operation, operands, value->quantity) |
-                            (fades_percentage(operation, operands) ? MARK_PERCENT : 0));
+                            (fades_percentage(operation, operands) ? MARK_PERCENT : 0) |
+                            (converts_angle(operation, operands) ? MARK_PI : 0));
         return require_finite(parser, at, value);
     }
     if (operation->operands == 1) {

@@ -114,6 +114,14 @@ static void warn_of_doubts(const struct reader *reader, const struct value *valu
                          "decibels, write \"%gdB\"",
                          value->constant, -value->constant, value->constant);
     }
+    if (strcmp(place->name, "phase") == 0 && value->kind == VALUE_CONSTANT &&
+        fabs(value->constant) >= 30 && fabs(value->constant) <= 360 &&
+        fmod(value->constant, 15) == 0) {
+        diagnose_warning(
+            reader->diagnostics, value->where,
+            "a phase is in cycles, so %g is the same as 0; for degrees, write \"%g / 360\"",
+            value->constant, value->constant);
+    }
     if (place->unit == UNIT_HERTZ && (value->doubts & DOUBT_TUNING) != 0) {
         diagnose_warning(reader->diagnostics, value->where,
                          "this name is quantized in steps from 1 Hz and not from A4, since its "
