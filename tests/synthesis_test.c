@@ -92,6 +92,17 @@ START_TEST(sine_grains_match_the_formula_from_their_list)
 }
 END_TEST
 
+/* It straddles the tolerance by which an onset counts as on a frame, and so owns that frame. */
+START_TEST(a_vanishing_grain_makes_no_click)
+{
+    write_json("score.json",
+               "{'layout': 'mono', 'clouds': [{'start': '(1e-6 - 1e-10) / 48000',"
+               "'length': 0.1, 'rate': 1, 'duration': 1e-13, 'amplitude': 1, 'phase': 0.25}]}");
+    const struct audio audio = audio_render("--quiet");
+    ck_assert_double_lt(peak_of(audio.channel[0], audio.frames), 1e-6);
+}
+END_TEST
+
 static double gaussian(double x, double width)
 {
     const double edge = exp(-0.125 / (width * width));
@@ -446,6 +457,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, sine_grains_match_the_formula_from_their_list, SINE_DURATIONS);
+    tcase_add_test(tests, a_vanishing_grain_makes_no_click);
     ADD_FOR_EACH(tests, envelopes_match_their_formulas, ENVELOPES);
     ADD_FOR_EACH(tests, waves_are_clean_at_any_frequency, WAVES);
     ADD_FOR_EACH(tests, gliding_waves_do_not_alias, WAVES);

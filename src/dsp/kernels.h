@@ -24,6 +24,9 @@ enum {
     RESAMPLE_GROUPS = 8, /* resample() makes a multiple of this many groups. */
 };
 
+/* An envelope or a segment that is shorter than this is drawn as if it were not. */
+#define SHORTEST_FRAMES 1e-6
+
 /* A steady rotation, with 2^32 to the turn. */
 struct spin {
     uint32_t phase; /* At the start of group 0. */
@@ -140,8 +143,8 @@ struct hann {
     struct outlets outlets;
 };
 
-/* Steady sines below half the sample rate, under Hann envelopes, for one block. The onsets must be
- * those of grains near the block, up to a multiple of GROUP entries. */
+/* Steady sines below half the sample rate, under Hann envelopes, for one block. The kernel reads on
+ * to a multiple of GROUP entries: those must be initialised, with onsets near the block. */
 struct tones {
     _Alignas(64) double onset_seconds[MOST_TONES];
     double duration_seconds[MOST_TONES];

@@ -15,6 +15,7 @@ struct column_kernels {
     /* These work in place. */
     void (*log)(double *numbers, size_t count); /* portable_log() */
     void (*exp)(double *numbers, size_t count); /* portable_exp() */
+    /* offset + factor x each */
     void (*stretch)(double *numbers, size_t count, double offset, double factor);
     /* Whether all are within the bounds, which NaN is not. */
     bool (*within)(const double *numbers, size_t count, double lowest, double highest);

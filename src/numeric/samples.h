@@ -19,7 +19,7 @@ struct samples {
     int64_t frames;
     double rate_hz;
     bool loops;   /* The margins continue the loop; otherwise they are silent. */
-    bool guarded; /* But for the frame after the last, which is a table's own guard point. */
+    bool guarded; /* A table's guard point, just after the last frame, differs from its first. */
 };
 
 enum channel_choice {

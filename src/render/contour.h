@@ -4,9 +4,6 @@
 
 #include "render/voice.h"
 
-/* A segment that is shorter than this is drawn as if it were not. */
-#define SHORTEST_FRAMES 1e-6
-
 /* It may overwrite the desk's positions. The slice must hold one of the voice's frames. */
 void contour_draw(struct desk *desk, const struct voice *voice, struct slice slice,
                   const struct segment *segments, size_t count, float *out);

@@ -49,8 +49,7 @@ void pages_free(struct pages *pages);
 const float *pages_find(struct pages *pages, struct page_bench *bench,
                         const struct page_request *request);
 
-/* Starts to bring the neighbouring page into the CPU's cache, if it is in its likeliest slot.
- */
+/* Starts to bring the neighbouring page into the CPU's cache, if it is in its usual slot. */
 void pages_prefetch_next(const struct pages *pages, const struct page_request *request,
                          bool backwards);
 

@@ -67,7 +67,7 @@ static inline uint64_t to_fixed(double number)
            (uint64_t)(int64_t)nearest_whole((number - whole) * 0x1p32);
 }
 
-/* It is counted from `*base`, which is set to a multiple of PAGE. */
+/* Where a track is at the slice's anchor, counted from `*base`, now a multiple of PAGE. */
 static inline double track_at_anchor(const struct voice *voice, struct slice slice,
                                      struct track track, int64_t *base)
 {

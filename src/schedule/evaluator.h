@@ -40,7 +40,7 @@ struct evaluator {
     struct take *take;
     const struct moment *moments;
     size_t count;
-    bool consecutive; /* Known to be so: the moments' numbers, of which there is at least one. */
+    bool consecutive; /* Set after binding, if there are moments and their numbers rise by 1. */
 
     struct column *columns; /* By slot. */
     uint64_t batch;

@@ -22,8 +22,7 @@ struct feed_request {
     parameter_set differing;
 };
 
-/* Gives `blank` the values that all the grains of a score share, and returns the other parameters.
- */
+/* Gives `blank` the values that all a score's grains share, and returns the other parameters. */
 parameter_set feeds_differ(const struct score *score, struct grain *blank);
 
 /* The feed of a cloud that is made of values. */

@@ -14,7 +14,7 @@ struct review {
     struct diagnostics *diagnostics;
     parameter_set *reported; /* By cloud. */
     double nyquist_hz;
-    double highest_channel; /* That is still the layout's last. */
+    double wrapping_channel; /* Above this, a channel rounds to one past the last. */
 };
 
 static struct location place_of(const struct review *review, const struct grain *grain,
@@ -142,7 +142,7 @@ static bool review_grain(const struct review *review, const struct grain *grain)
     if (source->kind == SOURCE_FOF || source->kind == SOURCE_VOWEL) {
         review_formant(review, grain, source);
     }
-    if (grain->value[PARAMETER_CHANNEL] > review->highest_channel) {
+    if (grain->value[PARAMETER_CHANNEL] > review->wrapping_channel) {
         WARN_ONCE(review, grain, PARAMETER_CHANNEL,
                   "\"channel\" passes the layout's %zu, and wraps round to the first; lower it, or "
                   "use a larger layout",

@@ -1,5 +1,5 @@
-/* The commonest grain, in one pass: a sound or a sine, under a Hann envelope, into one channel or
- * two. Each loop is inlined with its choices constant. */
+/* Mixes under a Hann envelope in one pass, into one channel or two. Each loop is inlined with its
+ * choices constant. */
 #ifndef GRANUM_DSP_KERNELS_HANN_H
 #define GRANUM_DSP_KERNELS_HANN_H
 
@@ -35,16 +35,13 @@ INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound
 {
     const words counted = (words)lane_numbers() + (uint32_t)hann->first_group * GROUP;
     const uint32_t own_frames = hann->own_frames;
-    const uint32_t tone_step = sound == NULL ? hann->tone.frame_step : 0;
     const uint32_t window_step = hann->window.frame_step;
-    words tone = (sound == NULL ? hann->tone.phase : 0) + counted * tone_step;
     words window = hann->window.phase - QUARTER_TURN + counted * window_step;
     ints frame = (ints)counted - hann->lead;
     for (size_t i = 0; i < frames; i += LANES) {
         const floats root = hann_root(window);
-        const floats shaped = (sound != NULL ? load(sound + i) : sine_of(tone)) * (root * root);
+        const floats shaped = load(sound + i) * (root * root);
         pour(&outlets, count, i, keep_own(shaped, frame, own_frames));
-        tone += tone_step * LANES;
         window += window_step * LANES;
         frame += LANES;
     }
@@ -88,7 +85,8 @@ INLINE void start_runs(const struct hann *hann, size_t done, size_t groups, bool
     }
 }
 
-/* Each run is set up while the one before it is mixed, which hides the polynomials' latency. */
+/* Each run is set up while the one before it is mixed, which hides the polynomials' latency.
+ * With no sound, it plays the tone. */
 INLINE void mix_sustained(const struct hann *hann, size_t frames, const float *sound,
                           struct outlets outlets, size_t count)
 {
@@ -117,7 +115,7 @@ INLINE void mix_sustained(const struct hann *hann, size_t frames, const float *s
     }
 }
 
-INLINE void mix_hann(const struct hann *hann, const float *sound)
+KERNEL __attribute__((nonnull)) void hann_sound_kernel(const struct hann *hann, const float *sound)
 {
     const bool brief = hann->own_frames <= BRIEF_FRAMES;
     const bool pair = hann->outlets.channel[1] != NULL;
@@ -130,11 +128,6 @@ INLINE void mix_hann(const struct hann *hann, const float *sound)
     } else {
         mix_sustained(hann, hann->frames, sound, hann->outlets, 1);
     }
-}
-
-KERNEL __attribute__((nonnull)) void hann_sound_kernel(const struct hann *hann, const float *sound)
-{
-    mix_hann(hann, sound);
 }
 
 #endif

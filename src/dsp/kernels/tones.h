@@ -44,6 +44,11 @@ INLINE void store_half(void *to, half_ints vector)
     memcpy(to, &vector, sizeof vector);
 }
 
+INLINE doubles choose_doubles(longs mask, doubles yes, doubles no)
+{
+    return (doubles)((mask & (longs)yes) | (~mask & (longs)no));
+}
+
 INLINE doubles nearest_wholes(doubles x)
 {
     return (x + 0x1.8p52) - 0x1.8p52;
@@ -77,14 +82,12 @@ INLINE void plan_spins(struct spins *spins, size_t i, doubles turns, doubles spe
 INLINE void plan_gains(struct tone_plans *plans, const struct tones *tones, size_t i)
 {
     const doubles pan = load_doubles(tones->pan + i);
-    const longs panned = pan >= -1;
     UNROLL
     for (size_t side = 0; side < 2; side++) {
         const doubles y = (side == 0 ? 1 - pan : 1 + pan) / 4;
         const doubles level = load_doubles(tones->level[side] + i);
-        const longs gain = (panned & (longs)(level * PAN_LAW(y, y * y))) | (~panned & (longs)level);
-        store_half(plans->gain[side] + i,
-                   (half_ints) __builtin_convertvector((doubles)gain, half_floats));
+        const doubles gain = choose_doubles(pan >= -1, level * PAN_LAW(y, y * y), level);
+        store_half(plans->gain[side] + i, (half_ints) __builtin_convertvector(gain, half_floats));
     }
 }
 
@@ -105,7 +108,9 @@ INLINE void plan_tones(struct tone_plans *plans, const struct tones *tones)
         /* Of the first group, in frames from the onset. */
         const doubles time =
             (first - onset * rate_hz) - __builtin_convertvector(place & (GROUP - 1), doubles);
-        const doubles window_speed = 1 / (duration * rate_hz);
+        const doubles length = duration * rate_hz;
+        const doubles window_speed =
+            1 / choose_doubles(length > SHORTEST_FRAMES, length, SHORTEST_FRAMES - (doubles){0});
         const doubles speed = load_doubles(tones->frequency_hz + i) * frame_seconds;
         plan_spins(&plans->window, i, window_speed * time - 0.25, window_speed);
         plan_spins(&plans->tone, i, load_doubles(tones->phase + i) + speed * time, speed);
@@ -147,7 +152,8 @@ INLINE struct wavelet step_on(struct walk *walk)
 }
 
 /* sin(a + b) = 2 cos b sin a - sin(a - b), and the bounce is 2 cos b. This costs far less than a
- * polynomial, but errs more, so it serves only the outermost groups, where the envelope is low. */
+ * polynomial, but errs more, so it serves only the outermost groups, where the envelope is lowest.
+ */
 INLINE struct wavelet beyond(const struct tone_plans *plans, size_t i, struct wavelet near,
                              struct wavelet far)
 {
