@@ -357,9 +357,45 @@ START_TEST(channels_are_picked_or_mixed_and_rates_converted)
 }
 END_TEST
 
+/* FLAC, which holds fewer channels, is read on one thread. */
+START_TEST(threads_share_a_long_file_exactly)
+{
+    const char *path = format("a.%s", CONTAINERS[_i]);
+    const size_t channels = strcmp(CONTAINERS[_i], "flac") == 0 ? 8 : 14;
+    ck_assert_pstr_eq(write_sound(path, shape_of(ENCODING_PCM24, channels, 0)), NULL);
+    const struct samples *samples =
+        samples_of((struct samples_request){.path = path, .choice = CHANNELS_ALL, .threads = 5});
+    size_t wrong = 0;
+    for (size_t i = 0; i < FRAMES * channels; i++) {
+        wrong += samples->channel[i % channels][i / channels] != test_value(i, ENCODING_PCM24);
+    }
+    ck_assert_uint_eq(wrong, 0);
+}
+END_TEST
+
+START_TEST(threads_report_a_files_first_fault)
+{
+    enum { CHANNELS = 14 };
+    ck_assert_pstr_eq(write_sound("a.wav", shape_of(ENCODING_FLOAT, CHANNELS, 0)), NULL);
+    FILE *file = fopen("a.wav", "r+b");
+    ck_assert_ptr_nonnull(file);
+    const long frames[] = {RATE / 2, RATE * 2 / 5};
+    for (size_t i = 0; i < COUNT_OF(frames); i++) {
+        ck_assert_int_eq(
+            fseek(file, (frames[i] - FRAMES) * CHANNELS * (long)sizeof(float), SEEK_END), 0);
+        ck_assert_uint_eq(fwrite(&(float){NAN}, sizeof(float), 1, file), 1);
+    }
+    ck_assert_int_eq(fclose(file), 0);
+    const struct loaded loaded = load_as((struct samples_request){.path = "a.wav", .threads = 3});
+    ASSERT_CONTAINS(loaded.message, "NaN or infinite, at 0.4 s");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, every_container_keeps_every_encoding_exactly, CONTAINERS);
+    ADD_FOR_EACH(tests, threads_share_a_long_file_exactly, CONTAINERS);
+    tcase_add_test(tests, threads_report_a_files_first_fault);
     tcase_add_test(tests, wave_files_carry_their_channel_masks);
     tcase_add_test(tests, a_loop_is_marked_from_end_to_end);
     tcase_add_test(tests, a_sound_that_its_container_cannot_hold_is_refused_first);

@@ -326,6 +326,7 @@ static error_t parse_root(int key, char *argument, struct argp_state *state)
             usage_error(state, "an argument is missing; write %s %s", state->name,
                         parse->usage->operands);
         }
+        options->request.threads = options->threads;
         options->vector_cap = vector_cap(state);
         options->kernels = kernels_for(options->vector_cap);
         return 0;

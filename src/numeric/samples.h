@@ -36,6 +36,7 @@ struct samples_request {
     enum channel_choice choice;
     size_t channel; /* For CHANNELS_ONE, from 1. */
     int rate_hz;    /* Convert to this rate; 0 keeps the file's own. */
+    size_t threads; /* The most that may read it. 0 means 1. */
 };
 
 /* Room for a sound, with silent margins. The frames themselves are not cleared. */

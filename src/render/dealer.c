@@ -191,15 +191,21 @@ static void advance_lines(const struct dealer *dealer, struct hand *hand, const 
 }
 
 /* Blocks are powers of two, and aligned to their size. They shrink where grains are dense, but not
- * so far that most of their grains are held over, and so set up again. */
+ * so far that most of their grains are held over, and so set up again. They also shrink
+ * towards the end, so that the threads finish together. */
 static void size_next_block(struct dealer *dealer, size_t new_grains)
 {
     const size_t worthwhile = dealer->held.count < MANY_HELD_GRAINS ? 4 * dealer->held.count
                                                                     : (size_t)4 * MANY_HELD_GRAINS;
     const size_t most = worthwhile > MOST_NEW_GRAINS ? worthwhile : MOST_NEW_GRAINS;
-    if (new_grains > most && dealer->frames > FEWEST_BLOCK_FRAMES) {
+    const size_t threads = dealer->stage->request->threads;
+    const size_t left = (size_t)(dealer->end_frame - dealer->next_frame);
+    const size_t share = threads > 1 ? left / threads : SIZE_MAX;
+    if ((new_grains > most && dealer->frames > FEWEST_BLOCK_FRAMES) ||
+        (dealer->frames > share && dealer->frames > CHUNK / 2)) {
         dealer->frames /= 2;
     } else if (new_grains < most / 2 && dealer->frames < dealer->most_frames &&
+               2 * dealer->frames < share &&
                dealer->next_frame % (int64_t)(2 * dealer->frames) == 0) {
         dealer->frames *= 2;
     }

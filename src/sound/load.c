@@ -3,15 +3,17 @@
 
 #include <math.h>
 #include <samplerate.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "base/threads.h"
 #include "numeric/four.h"
 #include "sound/reader.h"
 
-enum { CHUNK_SAMPLES = 1 << 15 };
+enum { CHUNK_SAMPLES = 1 << 15, FEWEST_SHARE_SAMPLES = 1 << 17, MOST_SHARES = 8 };
 
 static size_t channels_kept(const struct samples_request *request, size_t channels)
 {
@@ -58,14 +60,17 @@ static void spread_chunk(const struct samples_request *request, const float *chu
     }
 }
 
-static bool read_through(struct sound_reader *reader, const struct samples_request *request,
-                         const struct samples *samples)
+/* The last stretch asks for more than the file should hold, to find any that goes on. */
+static bool read_stretch(struct sound_reader *reader, const struct samples_request *request,
+                         const struct samples *samples, int64_t end_frame)
 {
-    const size_t capacity = CHUNK_SAMPLES / reader->channels + 1;
-    float *chunk = memory_aligned(capacity * reader->channels, sizeof *chunk);
+    const int64_t most = CHUNK_SAMPLES / (int64_t)reader->channels + 1;
+    const int64_t end = end_frame < samples->frames ? end_frame : INT64_MAX;
+    float *chunk = memory_aligned((size_t)most * reader->channels, sizeof *chunk);
     bool read = true;
-    for (size_t count = capacity; read && count == capacity;) {
+    for (size_t count = 0, capacity = 0; read && count == capacity && reader->frames_read < end;) {
         const int64_t first = reader->frames_read;
+        capacity = (size_t)(end - first < most ? end - first : most);
         const bool in_place = reader->channels == 1 && first + (int64_t)capacity <= samples->frames;
         read = sound_reader_read(reader, in_place ? samples->channel[0] + first : chunk, capacity,
                                  &count);
@@ -75,6 +80,61 @@ static bool read_through(struct sound_reader *reader, const struct samples_reque
     }
     free(chunk);
     return read;
+}
+
+/* A plain file, which threads read in equal shares. */
+struct shares {
+    const struct samples_request *request;
+    const struct samples *samples;
+    size_t count;
+    atomic_size_t taken;
+    atomic_bool failed;
+    struct sound_reader readers[MOST_SHARES];
+    struct diagnostics unheard[MOST_SHARES];
+};
+
+static int64_t share_start(const struct shares *shares, size_t share)
+{
+    return shares->samples->frames * (int64_t)share / (int64_t)shares->count;
+}
+
+static void read_shares(void *context, size_t thread)
+{
+    (void)thread;
+    struct shares *shares = context;
+    for (size_t i = 0; !shares->failed && (i = shares->taken++) < shares->count;) {
+        if (!read_stretch(&shares->readers[i], shares->request, shares->samples,
+                          share_start(shares, i + 1))) {
+            shares->failed = true;
+        }
+    }
+}
+
+/* If a share fails, the file is read again in order, so that its first fault is the one reported.
+ */
+static bool read_through(struct sound_reader *reader, const struct samples_request *request,
+                         const struct samples *samples)
+{
+    const size_t worthwhile = (size_t)samples->frames * reader->channels / FEWEST_SHARE_SAMPLES;
+    const size_t wanted = request->threads < worthwhile ? request->threads : worthwhile;
+    struct shares shares = {.request = request,
+                            .samples = samples,
+                            .count = wanted < MOST_SHARES ? wanted : MOST_SHARES};
+    const bool shared = reader->plain && shares.count > 1;
+    for (size_t i = 0; shared && i < shares.count; i++) {
+        if (!sound_reader_branch(&shares.readers[i], reader, share_start(&shares, i),
+                                 &shares.unheard[i])) {
+            shares.failed = true;
+        }
+    }
+    if (shared) {
+        threads_run(shares.count, read_shares, &shares);
+    }
+    for (size_t i = 0; i < shares.count; i++) {
+        sound_reader_close(&shares.readers[i]);
+        diagnostics_free(&shares.unheard[i]);
+    }
+    return (shared && !shares.failed) || read_stretch(reader, request, samples, samples->frames);
 }
 
 static bool check_length(const struct samples_request *request, double frames,

@@ -2,6 +2,7 @@
  * trust too far: it stops at the count in a FLAC header, and at a guess from an MP3 file's size. */
 #include "sound/reader.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <sndfile.h>
@@ -90,6 +91,17 @@ static int integer_bits(int subtype)
                                                                         : 0;
 }
 
+static bool is_plain(int format)
+{
+    const int type = format & SF_FORMAT_TYPEMASK;
+    const int subtype = format & SF_FORMAT_SUBMASK;
+    return (integer_bits(subtype) > 0 || subtype == SF_FORMAT_FLOAT ||
+            subtype == SF_FORMAT_DOUBLE) &&
+           (type == SF_FORMAT_WAV || type == SF_FORMAT_WAVEX || type == SF_FORMAT_RF64 ||
+            type == SF_FORMAT_W64 || type == SF_FORMAT_AIFF || type == SF_FORMAT_CAF ||
+            type == SF_FORMAT_AU);
+}
+
 static bool open_library(struct sound_reader *reader)
 {
     enum { FORMAT_MPEG = 0x230000 }; /* Headers before libsndfile 1.1 have no name for it. */
@@ -118,6 +130,7 @@ static bool open_library(struct sound_reader *reader)
     reader->channels = (size_t)info.channels;
     reader->rate_hz = info.samplerate;
     reader->integer_bits = integer_bits(info.format & SF_FORMAT_SUBMASK);
+    reader->plain = is_plain(info.format);
     reader->mpeg = (info.format & SF_FORMAT_TYPEMASK) == FORMAT_MPEG;
     reader->stated_frames = reader->survey.flac_frames > 0 ? reader->survey.flac_frames
                             : info.frames < SF_COUNT_MAX   ? info.frames
@@ -134,6 +147,19 @@ bool sound_reader_open(struct sound_reader *reader, const char *path, struct loc
     *reader = (struct sound_reader){0};
     return input_open(&reader->input, path, where, diagnostics) &&
            sound_survey(&reader->input, &reader->survey) && open_library(reader);
+}
+
+bool sound_reader_branch(struct sound_reader *branch, const struct sound_reader *reader,
+                         int64_t first_frame, struct diagnostics *diagnostics)
+{
+    *branch = (struct sound_reader){.input = reader->input, .survey = reader->survey};
+    branch->input.diagnostics = diagnostics;
+    branch->input.descriptor = fcntl(reader->input.descriptor, F_DUPFD_CLOEXEC, 0);
+    branch->input.error = branch->input.descriptor < 0 ? errno : 0;
+    const bool opened = open_library(branch) && branch->stated_frames == reader->stated_frames &&
+                        sf_seek(branch->file, first_frame, SEEK_SET) == first_frame;
+    branch->frames_read = first_frame;
+    return opened;
 }
 
 bool sound_reader_measure(struct sound_reader *reader, int64_t most_frames)

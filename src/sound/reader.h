@@ -11,6 +11,7 @@ struct sound_reader {
     int integer_bits;      /* Of plain PCM, which cannot be NaN or infinite; otherwise 0. */
     int64_t stated_frames; /* What the header says, or -1 if it does not say. */
     int64_t frames_read;
+    bool plain; /* Its frames are not compressed, so any can be found exactly. */
 
     struct input input;
     struct survey survey;
@@ -23,6 +24,10 @@ struct sound_reader {
  * no other prints: they catch what the MPEG decoder writes to standard error. */
 bool sound_reader_open(struct sound_reader *reader, const char *path, struct location where,
                        struct diagnostics *diagnostics);
+
+/* Opens another reader of a plain file, at a frame. The branch may be read on any thread. */
+bool sound_reader_branch(struct sound_reader *branch, const struct sound_reader *reader,
+                         int64_t first_frame, struct diagnostics *diagnostics);
 
 /* These read interleaved finite frames, and set `*count`: fewer than `capacity` only at the end. */
 bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capacity, size_t *count);

@@ -175,7 +175,8 @@ static struct table_file load(struct gen_tables *tables, const struct score_tabl
     const struct samples_request request = {.path = table->path,
                                             .where = recipe->call.where,
                                             .choice = channel > 0 ? CHANNELS_ONE : CHANNELS_ALL,
-                                            .channel = channel};
+                                            .channel = channel,
+                                            .threads = tables->request->threads};
     struct table_file file = {0};
     if (is_sound(recipe)) {
         file.samples =

@@ -23,6 +23,7 @@ struct score_request {
     double full_scale;
     bool frequency_as_ratio;
 
+    size_t threads; /* For loading sounds. */
     /* Returns at least one finite frame, in the arena, or NULL with an error. */
     struct samples *(*load_samples)(struct arena *arena, const struct samples_request *request,
                                     struct diagnostics *diagnostics);

@@ -79,6 +79,7 @@ static bool read_recording(struct reader *reader, struct draft *draft, const cha
         return false;
     }
     request.where = name->where;
+    request.threads = reader->request->threads;
     request.path = path_find(reader->arena, name->string, name->where, reader->diagnostics);
     draft->source.label = name->string;
     draft->source.material = request.path != NULL ? load_material(reader, &request, loops) : NULL;
