@@ -165,7 +165,7 @@ START_TEST(columns_have_the_bits_of_the_plain_functions)
         const double factor = key % 3 == 0 ? -200 : 7;
         double room[1 + MOST] = {0};
         double *column = room + key % 2;
-        double expected[MOST];
+        double expected[MOST] = {0};
         for (size_t i = 0; i < count; i++) {
             expected[i] = portable_exp(20 + factor * portable_log(random_uniform(key, first + i)));
         }

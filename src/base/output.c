@@ -230,7 +230,7 @@ static bool write_through(struct output *output, const void *bytes, size_t count
         const ssize_t written = writev(output->descriptor, parts, COUNT_OF(parts));
         if (written > 0) {
             output->offset += written;
-            for (size_t i = 0, left = (size_t)written; left > 0; i++) {
+            for (size_t i = 0, left = (size_t)written; left > 0 && i < COUNT_OF(parts); i++) {
                 const size_t gone = left < parts[i].iov_len ? left : parts[i].iov_len;
                 parts[i] =
                     (struct iovec){(char *)parts[i].iov_base + gone, parts[i].iov_len - gone};

@@ -307,20 +307,20 @@ static double batch_end(struct clock *clock)
     const struct column_kernels *kernels = clock->evaluator->kernels;
     const enum parameter_id timing = cloud_of(clock)->timing;
     const double *drawn = clock->ahead;
-    double waits[BATCH];
+    double logs[BATCH] = {0};
     (void)drawn_ahead(clock, clock->next.number);
     if (timing != PARAMETER_INTERONSET && !kernels->within(drawn, BATCH, DBL_MIN, INFINITY)) {
         return INFINITY;
     }
     if (timing == PARAMETER_DENSITY) {
-        kernels->draw(waits, BATCH, clock->key, clock->next.number);
-        kernels->log(waits, BATCH);
+        kernels->draw(logs, BATCH, clock->key, clock->next.number);
+        kernels->log(logs, BATCH);
     }
     double seconds = clock->next.seconds;
     for (size_t i = 0; i < BATCH; i++) {
         seconds += timing == PARAMETER_INTERONSET ? drawn[i]
                    : timing == PARAMETER_RATE     ? 1 / drawn[i]
-                                                  : -waits[i] / drawn[i];
+                                                  : -logs[i] / drawn[i];
     }
     return seconds;
 }
