@@ -73,3 +73,14 @@ char *utf8_make_printable(char *string)
     string[kept] = '\0';
     return string;
 }
+
+/* U+0300 to U+036F are CC 80 to CD AF. */
+bool utf8_has_loose_accent(const char *string)
+{
+    for (const unsigned char *at = (const unsigned char *)string; *at != 0; at++) {
+        if (at[0] == 0xCC || (at[0] == 0xCD && at[1] <= 0xAF)) {
+            return true;
+        }
+    }
+    return false;
+}

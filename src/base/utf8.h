@@ -21,6 +21,9 @@ size_t utf8_encode(uint32_t character, char bytes[UTF8_LONGEST]);
 
 size_t utf8_count(const char *bytes, size_t length);
 
+/* Whether it has a combining accent, as "e" and U+0301 that look like one letter. */
+bool utf8_has_loose_accent(const char *string);
+
 /* Replaces, in place, whatever a terminal would obey or could not show. Returns `string`. */
 char *utf8_make_printable(char *string);
 

@@ -110,8 +110,7 @@ static void read_shares(void *context, size_t thread)
     }
 }
 
-/* If a share fails, the file is read again in order, so that its first fault is the one reported.
- */
+/* If a share fails, the file is read again in order, to report its first fault. */
 static bool read_through(struct sound_reader *reader, const struct samples_request *request,
                          const struct samples *samples)
 {

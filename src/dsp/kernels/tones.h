@@ -152,8 +152,7 @@ INLINE struct wavelet step_on(struct walk *walk)
 }
 
 /* sin(a + b) = 2 cos b sin a - sin(a - b), and the bounce is 2 cos b. This costs far less than a
- * polynomial, but errs more, so it serves only the outermost groups, where the envelope is lowest.
- */
+ * polynomial, but errs more, so it serves only the first and last groups, which are softest. */
 INLINE struct wavelet beyond(const struct tone_plans *plans, size_t i, struct wavelet near,
                              struct wavelet far)
 {

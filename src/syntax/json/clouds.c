@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "base/utf8.h"
 #include "syntax/json/performance.h"
 
 static void read_parameter(struct reader *reader, const struct json *json, struct cloud *cloud,
@@ -201,6 +202,11 @@ static struct cloud *add_cloud(struct reader *reader, struct fields *fields, siz
     const struct json *json = fields_take(fields, "name");
     const char *name = arena_adopt(reader->arena, memory_format("%zu", position));
     (void)read_label(reader, json, &name);
+    if (json != NULL && utf8_has_loose_accent(name)) {
+        diagnose_note(reader->diagnostics, json->where,
+                      "this name has an accent as a character of its own, so it draws other grains "
+                      "than one that looks the same; retype it, or keep it exactly so");
+    }
     const char *family = name;
     if (reader->launch != NULL) {
         name = arena_adopt(reader->arena, memory_format("%s#%zu", name, reader->launch->number));
