@@ -161,7 +161,7 @@ static void write_whole(struct join *join, const struct options *options, cJSON 
     struct master master = {.name = options->output,
                             .format = model->whole,
                             .first_frame = model->first_frame,
-                            .encoder = {.kernels = options->kernels,
+                            .encoder = {.kernels = kernels_for(options->vector_cap),
                                         .gain = 1,
                                         .dither = model->dither,
                                         .seed = model->seed,

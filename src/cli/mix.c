@@ -76,7 +76,7 @@ bool mix_init(struct mix *mix, const struct piece *piece, uint64_t seed,
     struct performance *performance = &mix->performance;
     *mix = (struct mix){.performance = {.piece = piece,
                                         .seed = seed,
-                                        .kernels = options->kernels,
+                                        .kernels = kernels_for(options->vector_cap),
                                         .threads = options->threads}};
     *format = piece_least_format(piece, options->encoding);
     if (cut->loops ? !measure_loop(mix, diagnostics)

@@ -328,7 +328,6 @@ static error_t parse_root(int key, char *argument, struct argp_state *state)
         }
         options->request.threads = options->threads;
         options->vector_cap = vector_cap(state);
-        options->kernels = kernels_for(options->vector_cap);
         return 0;
     case ARGP_KEY_ERROR:
         (void)fprintf(stderr, "Try '%s --help'.\n", state->name);

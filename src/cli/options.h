@@ -25,7 +25,6 @@ struct options {
     struct cut cut;
     size_t threads;
     enum vector_level vector_cap;
-    const struct kernels *kernels;
     bool strict;
     bool quiet;
     bool json;

@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "render/voice.h"
 
 /* A block's samples and its new grains should stay in the core's own cache. */
 enum {
@@ -94,27 +95,35 @@ static bool hold_over(struct dealer *dealer, const struct grain *grains, size_t 
 
 static struct line *line_of(const struct dealer *dealer, const struct grain *grain)
 {
-    const size_t source = (size_t)grain->value[PARAMETER_SOURCE];
     const struct stage *stage = dealer->stage;
-    return stage->request->sources[source].kind == SOURCE_LINE
-               ? &dealer->lines[stage->line_of_source[source]]
+    const struct source *source = source_of(stage, grain);
+    return source->kind == SOURCE_LINE
+               ? &dealer->lines[stage->line_of_source[source - stage->request->sources]]
                : NULL;
+}
+
+/* How many are heard, and start within the range. */
+static size_t count_wanted(const struct render_request *request, const struct grain *grains,
+                           size_t count)
+{
+    const double from_seconds = (double)request->first_frame / request->rate_hz;
+    const double to_seconds = (double)request->end_frame / request->rate_hz;
+    if (request->heard == NULL && count > 0 && grains[0].onset_seconds >= from_seconds &&
+        grains[count - 1].onset_seconds < to_seconds) {
+        return count;
+    }
+    size_t wanted = 0;
+    for (const struct grain *grain = grains; grain < grains + count; grain++) {
+        wanted += (request->heard == NULL || request->heard[grain->cloud]) &&
+                  grain->onset_seconds >= from_seconds && grain->onset_seconds < to_seconds;
+    }
+    return wanted;
 }
 
 static void admit(const struct dealer *dealer, struct grain *grains, size_t count)
 {
     const struct render_request *request = dealer->stage->request;
-    const double from_seconds = (double)request->first_frame / request->rate_hz;
-    const double to_seconds = (double)request->end_frame / request->rate_hz;
-    const bool all_count = request->heard == NULL && count > 0 &&
-                           grains[0].onset_seconds >= from_seconds &&
-                           grains[count - 1].onset_seconds < to_seconds;
-    dealer->tally->grains += all_count ? count : 0;
-    for (const struct grain *grain = grains; !all_count && grain < grains + count; grain++) {
-        dealer->tally->grains += (request->heard == NULL || request->heard[grain->cloud]) &&
-                                 grain->onset_seconds >= from_seconds &&
-                                 grain->onset_seconds < to_seconds;
-    }
+    dealer->tally->grains += count_wanted(request, grains, count);
     for (struct grain *grain = grains; request->line_count > 0 && grain < grains + count; grain++) {
         struct line *line = line_of(dealer, grain);
         if (line != NULL) {

@@ -372,18 +372,27 @@ void clock_free(struct clock *clock)
     heap_free(&clock->voices);
 }
 
-/* cell_solve() for a steady value, at sums that all lie in the cell. */
-static void solve_steady(const struct cell *cell, const double *sums, size_t count, uint64_t first,
-                         struct moment *moments)
+/* The rest of a Poisson batch, if it all lies in a cell whose density is steady, and before the
+ * cloud's end. Otherwise it gives none. The sums are those of cell_solve(). */
+static size_t read_steady(struct clock *clock, struct moment *moments, size_t capacity)
 {
-    const double start = cell->start_seconds;
-    const double end = cell->end_seconds;
-    const double before = cell->before;
-    const double hz = cell->term[0];
-    for (size_t i = 0; i < count; i++) {
-        moments[i] =
-            (struct moment){clamped(start + (sums[i] - before) / hz, start, end), first + i};
+    const struct cell cell = clock->integral.cell;
+    const uint64_t first = clock->next.number;
+    const size_t left = (BATCH - first % BATCH) % BATCH;
+    const size_t count = left < capacity ? left : capacity;
+    const double *sums = clock->ahead + first % BATCH;
+    if (count == 0 || cell.term[1] != 0 || cell.term[2] != 0 ||
+        !(sums[count - 1] + SUM_TOLERANCE < cell.after) ||
+        !is_inside(clock, cell_solve(&cell, sums[count - 1]))) {
+        return 0;
     }
+    for (size_t i = 0; i < count; i++) {
+        const double seconds = cell.start_seconds + (sums[i] - cell.before) / cell.term[0];
+        moments[i] =
+            (struct moment){clamped(seconds, cell.start_seconds, cell.end_seconds), first + i};
+    }
+    clock->next.number = first + count;
+    return count;
 }
 
 /* The ticks of a density or a rate that fall in the current cell and batch, at far less cost each.
@@ -391,20 +400,14 @@ static void solve_steady(const struct cell *cell, const double *sums, size_t cou
 static size_t read_in_cell(struct clock *clock, struct moment *moments, size_t capacity)
 {
     const bool poisson = clock->tick == tick_poisson;
+    const size_t steady = poisson ? read_steady(clock, moments, capacity) : 0;
+    if (steady > 0) {
+        return steady;
+    }
     const uint64_t first = clock->next.number;
     const struct cell cell = clock->integral.cell;
     const double end_seconds = cloud_of(clock)->length_seconds - CLOCK_TOLERANCE_SECONDS;
-    const size_t left = (BATCH - first % BATCH) % BATCH;
-    size_t count = left < capacity ? left : capacity;
-    const double *sums = clock->ahead + first % BATCH;
-    if (poisson && count > 0 && cell.term[1] == 0 && cell.term[2] == 0 &&
-        sums[count - 1] + SUM_TOLERANCE < cell.after &&
-        cell_solve(&cell, sums[count - 1]) < end_seconds) {
-        solve_steady(&cell, sums, count, first, moments);
-        clock->next.number = first + count;
-        return count;
-    }
-    count = 0;
+    size_t count = 0;
     for (uint64_t number = first; count < capacity && number % BATCH != 0; number++, count++) {
         const double sum = poisson ? clock->ahead[number % BATCH] : (double)number;
         if (cell.after <= sum + SUM_TOLERANCE) {

@@ -70,8 +70,7 @@ static struct control make_control(struct controls *controls, enum parameter_id 
                                    uint64_t seed)
 {
     if (value == NULL || value->kind == VALUE_CONSTANT) {
-        return (struct control){
-            .constant = (float)(value != NULL ? value->constant : PARAMETERS[id].fallback)};
+        return (struct control){.constant = (float)constant_or_default(value, id)};
     }
     struct control_source *source = &controls->sources[controls->source_count++];
     *source = (struct control_source){controls, id, value,

@@ -187,7 +187,7 @@ double evaluate_once(struct evaluator *evaluator, struct take *take, enum parame
 {
     const struct value *value = take->cloud->value[id];
     if (value == NULL || value->kind == VALUE_CONSTANT) {
-        return value != NULL ? value->constant : PARAMETERS[id].fallback;
+        return constant_or_default(value, id);
     }
     evaluator_bind(evaluator, take, &moment, 1);
     const double result = *evaluator_slot(evaluator, id);

@@ -157,11 +157,6 @@ static bool varies(const struct cloud *cloud, size_t id)
            (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud));
 }
 
-static double constant_of(const struct cloud *cloud, size_t id)
-{
-    return cloud->value[id] != NULL ? cloud->value[id]->constant : PARAMETERS[id].fallback;
-}
-
 parameter_set feeds_differ(const struct score *score, struct grain *blank)
 {
     parameter_set differing = 0;
@@ -170,7 +165,7 @@ parameter_set feeds_differ(const struct score *score, struct grain *blank)
          cloud++) {
         for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
             const bool steady = cloud->gsc4 == NULL && !varies(cloud, id);
-            const double constant = steady ? constant_of(cloud, id) : 0;
+            const double constant = steady ? constant_or_default(cloud->value[id], id) : 0;
             blank->value[id] = cloud == score->clouds ? constant : blank->value[id];
             if (!steady || !same_double(constant, blank->value[id])) {
                 differing |= PARAMETER_BIT(id);
@@ -196,7 +191,7 @@ static void plan_columns(struct value_feed *self, parameter_set differing)
     for (size_t id = 0; id < GRAIN_PARAMETERS; id++) {
         if (!varies(cloud, id) && (differing & PARAMETER_BIT(id)) != 0) {
             self->written[self->written_count++] = (unsigned char)id;
-            *constants++ = constant_of(cloud, id);
+            *constants++ = constant_or_default(cloud->value[id], id);
         }
     }
 }

@@ -47,6 +47,12 @@ static inline struct index_range cloud_range(const struct cloud *cloud, enum par
     return family == PARAMETER_SOURCE ? cloud->sources : cloud->envelopes;
 }
 
+/* A constant's number, or the parameter's default where the value is NULL. */
+static inline double constant_or_default(const struct value *value, size_t id)
+{
+    return value != NULL ? value->constant : PARAMETERS[id].fallback;
+}
+
 /* Whether the scheduler scales its grains' amplitudes after it has drawn them. */
 static inline bool cloud_adjusts_amplitude(const struct cloud *cloud)
 {

@@ -27,7 +27,7 @@ static const uint32_t QUARTER_TURN = 0x40000000U;
 /* The envelope's square root, at a phase that is counted from its middle. */
 INLINE floats hann_root(words phase)
 {
-    return cosine_near_zero(to_floats((ints)phase) * 0x1p-32F);
+    return cosine_of_half_turns(to_floats((ints)phase) * 0x1p-32F);
 }
 
 INLINE void mix_brief(const struct hann *hann, size_t frames, const float *sound,

@@ -23,7 +23,7 @@ INLINE void one_less_phasor(words phase, float size, float rest, floats *re, flo
     const ints half = (ints)phase >> 1;
     const floats sine = sine_near_zero(half);
     *re = rest + (2 * size) * sine * sine;
-    *im = (-2 * size) * sine * cosine_near_zero(to_floats(half) * 0x1p-31F);
+    *im = (-2 * size) * sine * cosine_near_zero(half);
 }
 
 /* The geometric series: Re((1 - (a z)^N) / (1/z - a)), with z = e^(i phase). */

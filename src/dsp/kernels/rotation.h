@@ -23,8 +23,7 @@ INLINE void sine_and_cosine(words phase, floats *sine, floats *cosine)
     const words mirrored = (words)((ints)(phase ^ phase << 1) >> 31);
     const ints folded = (ints)(phase ^ mirrored >> 1);
     *sine = sine_near_zero(folded);
-    *cosine =
-        (floats)((words)cosine_near_zero(to_floats(folded) * 0x1p-31F) ^ (mirrored & 0x80000000U));
+    *cosine = (floats)((words)cosine_near_zero(folded) ^ (mirrored & 0x80000000U));
 }
 
 INLINE void rotation_init(struct rotation *rotation, const struct spin *spin)

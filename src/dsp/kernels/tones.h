@@ -236,12 +236,12 @@ KERNEL __attribute__((noinline)) void mix_long_tone(const struct tone_plans *pla
         return;
     }
     struct hann hann = {.window = spin_of(&plans->window, i),
+                        .tone = spin_of(&plans->tone, i),
                         .first_group = (int32_t)((from - start) / GROUP),
                         .lead = plans->first_frame[i] & (GROUP - 1),
                         .own_frames = (uint32_t)plans->own_frames[i],
                         .frames = (uint32_t)(to - from),
                         .outlets = outlets_of(plans, tones, i)};
-    hann.tone = spin_of(&plans->tone, i);
     hann.outlets.channel[0] += from;
     if (hann.outlets.channel[1] != NULL) {
         hann.outlets.channel[1] += from;

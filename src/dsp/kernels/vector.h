@@ -112,11 +112,16 @@ INLINE floats sine_near_zero(ints phase)
 }
 
 /* cos(pi y), for y from -1/2 to 1/2. */
-INLINE floats cosine_near_zero(floats y)
+INLINE floats cosine_of_half_turns(floats y)
 {
     const floats s = y * y;
     return (1 + s * -4.93479552F) +
            (s * s) * ((4.05845134F + s * -1.33209385F) + (s * s) * 0.220080621F);
+}
+
+INLINE floats cosine_near_zero(ints phase)
+{
+    return cosine_of_half_turns(to_floats(phase) * 0x1p-31F);
 }
 
 /* Where a phase's top two bits differ, it is mirrored about the quarter turn. */
