@@ -36,10 +36,11 @@ INLINE __m512 load_eight_pairs(const float *samples, const int32_t *sample_index
 INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap)
 {
     UNROLL
-    for (size_t k = 0; k < taps; k++) {
-        const float *pair = window + k / 2 * 2;
-        tap[k] = _mm512_permutex2var_ps(load(pair), (__m512i)(index + (int32_t)(k % 2)),
-                                        load(pair + LANES));
+    for (size_t k = 0; k < taps; k += 2) {
+        const floats low = load_once(window + k);
+        const floats high = load_once(window + k + LANES);
+        tap[k] = _mm512_permutex2var_ps(low, (__m512i)index, high);
+        tap[k + 1] = _mm512_permutex2var_ps(low, (__m512i)(index + 1), high);
     }
 }
 

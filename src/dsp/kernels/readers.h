@@ -188,63 +188,119 @@ INLINE size_t taps_of(enum quality quality)
     return 2 + 2 * (size_t)quality;
 }
 
-INLINE floats between(enum quality quality, const floats *x, words fraction)
+/* What one vector of frames is interpolated from. */
+struct taps {
+    floats x[MAX_TAPS];
+    words fraction;
+};
+
+INLINE floats between(enum quality quality, const struct taps *taps)
 {
+    const floats *x = taps->x;
     if (quality == QUALITY_SINC) {
         /* Flipping the top bit subtracts 1/2, which gives the distance from the middle. */
-        return sinc_between(x, to_floats((ints)(fraction ^ 0x80000000U)) * 0x1p-32F);
+        return sinc_between(x, to_floats((ints)(taps->fraction ^ 0x80000000U)) * 0x1p-32F);
     }
-    const floats t = to_floats((ints)(fraction >> 1)) * 0x1p-31F;
+    const floats t = to_floats((ints)(taps->fraction >> 1)) * 0x1p-31F;
     return quality == QUALITY_CUBIC ? cubic_between(x, t) : x[0] + (x[1] - x[0]) * t;
 }
 
+INLINE struct taps taps_anywhere(enum quality quality, size_t i, size_t frames,
+                                 const float *samples, struct positions at, int32_t origin)
+{
+    for (size_t ahead = 0; i + READ_AHEAD_FRAMES < frames && ahead < LANES;
+         ahead += GROUP / MAX_FUSED_STEP) {
+        prefetch_sample(samples, (int64_t)at.sample_index[i + READ_AHEAD_FRAMES + ahead] - origin);
+    }
+    struct taps taps = {.fraction = load_words(at.fraction + i)};
+    fetch(samples - quality, at.sample_index + i, origin, taps_of(quality), taps.x);
+    return taps;
+}
+
+/* Both readers fetch a vector's taps while they work out the vector before. Otherwise the CPU's
+ * queues fill with arithmetic that waits for its taps. */
 INLINE void read_anywhere(enum quality quality, float *out, size_t frames, const float *samples,
                           struct positions at, int32_t origin)
 {
-    for (size_t i = 0; i < frames; i += LANES) {
-        for (size_t ahead = 0; i + READ_AHEAD_FRAMES < frames && ahead < LANES;
-             ahead += GROUP / MAX_FUSED_STEP) {
-            prefetch_sample(samples,
-                            (int64_t)at.sample_index[i + READ_AHEAD_FRAMES + ahead] - origin);
-        }
-        floats x[MAX_TAPS];
-        fetch(samples - quality, at.sample_index + i, origin, taps_of(quality), x);
-        store(out + i, between(quality, x, load_words(at.fraction + i)));
+    if (frames == 0) {
+        return;
     }
+    struct taps taps = taps_anywhere(quality, 0, frames, samples, at, origin);
+    for (size_t i = LANES; i < frames; i += LANES, out += LANES) {
+        const struct taps next = taps_anywhere(quality, i, frames, samples, at, origin);
+        store(out, between(quality, &taps));
+        taps = next;
+    }
+    store(out, between(quality, &taps));
 }
 
 /* Lanes are counted from the one that reads lowest, which is the last if the step is backwards. So
  * every lane's taps lie at small positive offsets in one window of samples. */
-INLINE void read_steady(enum quality quality, float *out, size_t frames, const float *samples,
-                        const struct phase_accumulator *accumulator)
+struct steady_cursor {
+    words fraction;
+    words lane_fraction; /* The two halves of each lane's distance from the lowest. */
+    ints lane_index;
+    int64_t position; /* Of the first lane. */
+    int64_t lowest;   /* From there to the lowest. */
+    int64_t leap;     /* To the next vector. */
+    int64_t period;
+    int64_t ahead; /* In samples: how far on to prefetch. */
+};
+
+INLINE struct steady_cursor steady_cursor_of(const struct phase_accumulator *accumulator,
+                                             size_t frames)
 {
     const int64_t step = accumulator->step;
     const uint64_t size = (uint64_t)(step < 0 ? -step : step);
     const words count = (words)(step < 0 ? LANES - 1 - lane_numbers() : lane_numbers());
     const words lane_fraction = count * (uint32_t)size;
-    /* The upper half of count x size, from two 16-bit products, since lanes have only 32 bits. */
-    const words lane_index =
-        (count * (uint32_t)(size >> 16) + (count * (uint32_t)(size & 0xFFFF) >> 16)) >> 16;
     const int64_t lowest = step < 0 ? step * (LANES - 1) : 0;
-    const int64_t period = (int64_t)accumulator->period << 32;
-    const uint64_t limit = period != 0 ? (uint64_t)period : UINT64_MAX;
-    const int64_t ahead = frames > READ_AHEAD_FRAMES ? step * READ_AHEAD_FRAMES >> 32 : 0;
-    int64_t position = (int64_t)accumulator->position;
-    words fraction = lane_fraction + (uint32_t)(position + lowest);
-    for (size_t i = 0; i < frames; i += LANES) {
-        const float *window = samples + ((position + lowest) >> 32) - quality;
-        for (int64_t line = 0; line < (int64_t)2 * LANES; line += GROUP) {
-            prefetch_sample(window, ahead + line);
-        }
-        floats x[MAX_TAPS];
-        fetch_near(window, (ints)lane_index - (fraction < lane_fraction), taps_of(quality), x);
-        store(out + i, between(quality, x, fraction));
-        fraction += (uint32_t)(step * LANES);
-        position += step * LANES;
-        if (__builtin_expect((uint64_t)position >= limit, 0)) {
-            position += step < 0 ? period : -period;
-        }
+    return (struct steady_cursor){
+        .fraction = lane_fraction + (uint32_t)(accumulator->position + (uint64_t)lowest),
+        .lane_fraction = lane_fraction,
+        /* The upper half of count x size, from two 16-bit products, since lanes have 32 bits. */
+        .lane_index =
+            (ints)((count * (uint32_t)(size >> 16) + (count * (uint32_t)(size & 0xFFFF) >> 16)) >>
+                   16),
+        .position = (int64_t)accumulator->position,
+        .lowest = lowest,
+        .leap = step * LANES,
+        .period = (int64_t)accumulator->period << 32,
+        .ahead = frames > READ_AHEAD_FRAMES ? step * READ_AHEAD_FRAMES >> 32 : 0};
+}
+
+INLINE struct taps next_taps(enum quality quality, const float *samples, struct steady_cursor *at)
+{
+    const float *window = samples + ((at->position + at->lowest) >> 32) - quality;
+    for (int64_t line = 0; line < (int64_t)2 * LANES; line += GROUP) {
+        prefetch_sample(window, at->ahead + line);
     }
+    struct taps taps = {.fraction = at->fraction};
+    fetch_near(window, at->lane_index - (at->fraction < at->lane_fraction), taps_of(quality),
+               taps.x);
+    at->fraction += (uint32_t)at->leap;
+    at->position += at->leap;
+    /* With no period, the limit wraps round to the largest number. */
+    if (__builtin_expect((uint64_t)at->position > (uint64_t)at->period - 1, 0)) {
+        at->position += at->leap < 0 ? at->period : -at->period;
+    }
+    return taps;
+}
+
+INLINE void read_steady(enum quality quality, float *out, size_t frames, const float *samples,
+                        const struct phase_accumulator *accumulator)
+{
+    if (frames == 0) {
+        return;
+    }
+    struct steady_cursor at = steady_cursor_of(accumulator, frames);
+    struct taps taps = next_taps(quality, samples, &at);
+    for (size_t i = LANES; i < frames; i += LANES, out += LANES) {
+        const struct taps next = next_taps(quality, samples, &at);
+        store(out, between(quality, &taps));
+        taps = next;
+    }
+    store(out, between(quality, &taps));
 }
 
 #define READ_KERNELS(name, quality)                                                                \

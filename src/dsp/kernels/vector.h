@@ -36,6 +36,16 @@ INLINE floats load(const float *from)
     return vector;
 }
 
+/* For a vector with several uses. gcc would load it anew for each, and loads can be the limit. */
+INLINE floats load_once(const float *from)
+{
+    floats vector = load(from);
+#ifdef __x86_64__
+    __asm__("" : "+v"(vector));
+#endif
+    return vector;
+}
+
 INLINE words load_words(const void *from)
 {
     words vector;
