@@ -13,7 +13,14 @@
 #include "soundfile/header_facts.h"
 #include "soundfile/reader.h"
 
-enum { CHUNK_SAMPLES = 1 << 15, MIN_THREAD_SAMPLES = 1 << 17, MAX_THREADS = 8 };
+enum {
+    CHUNK_SAMPLES = 1 << 15,
+    MIN_THREAD_SAMPLES = 1 << 17,
+    MAX_THREADS = 8,
+    /* One thread's fresh memory can take far longer to come than another's, so each takes a little
+     * at a time. */
+    RANGE_FRAMES = 1 << 20,
+};
 
 static size_t channels_kept(const struct samples_request *request, size_t channels)
 {
@@ -88,11 +95,11 @@ static bool read_range(struct sound_reader *reader, const struct samples_request
     return read;
 }
 
-/* An uncompressed file, cut into equal ranges for threads to read. */
+/* An uncompressed file, cut into equal ranges for threads to take in turn. */
 struct parallel_read {
     const struct samples_request *request;
     const struct samples *samples;
-    size_t count;
+    size_t count; /* Of ranges. */
     atomic_size_t taken;
     atomic_bool failed;
     struct sound_reader readers[MAX_THREADS];
@@ -106,10 +113,11 @@ static int64_t range_start(const struct parallel_read *job, size_t index)
 
 static void read_ranges(void *context, size_t thread)
 {
-    (void)thread;
     struct parallel_read *job = context;
+    struct sound_reader *reader = &job->readers[thread];
     for (size_t i = 0; !job->failed && (i = job->taken++) < job->count;) {
-        if (!read_range(&job->readers[i], job->request, job->samples, range_start(job, i + 1))) {
+        if (!sound_reader_seek(reader, range_start(job, i)) ||
+            !read_range(reader, job->request, job->samples, range_start(job, i + 1))) {
             job->failed = true;
         }
     }
@@ -121,19 +129,20 @@ static bool read_whole(struct sound_reader *reader, const struct samples_request
 {
     const size_t worthwhile = (size_t)samples->frames * reader->channels / MIN_THREAD_SAMPLES;
     const size_t wanted = request->threads < worthwhile ? request->threads : worthwhile;
-    struct parallel_read job = {.request = request,
-                                .samples = samples,
-                                .count = wanted < MAX_THREADS ? wanted : MAX_THREADS};
-    const bool parallel = reader->uncompressed && job.count > 1;
-    for (size_t i = 0; parallel && i < job.count; i++) {
-        if (!sound_reader_clone(&job.readers[i], reader, range_start(&job, i), &job.discarded[i])) {
+    const size_t threads = wanted < MAX_THREADS ? wanted : MAX_THREADS;
+    const size_t ranges = (size_t)samples->frames / RANGE_FRAMES;
+    struct parallel_read job = {
+        .request = request, .samples = samples, .count = ranges > threads ? ranges : threads};
+    const bool parallel = reader->uncompressed && threads > 1;
+    for (size_t i = 0; parallel && i < threads; i++) {
+        if (!sound_reader_clone(&job.readers[i], reader, &job.discarded[i])) {
             job.failed = true;
         }
     }
     if (parallel) {
-        threads_run(job.count, read_ranges, &job);
+        threads_run(threads, read_ranges, &job);
     }
-    for (size_t i = 0; i < job.count; i++) {
+    for (size_t i = 0; i < threads; i++) {
         sound_reader_close(&job.readers[i]);
         diagnostics_free(&job.discarded[i]);
     }

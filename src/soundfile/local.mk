@@ -13,6 +13,7 @@ libgranum_a_SOURCES += \
 	src/soundfile/ogg.c \
 	src/soundfile/ogg_pages.c src/soundfile/ogg_pages.h \
 	src/soundfile/part.c src/soundfile/part.h \
+	src/soundfile/pcm.c src/soundfile/pcm.h \
 	src/soundfile/reader.c src/soundfile/reader.h \
 	src/soundfile/sofa.c src/soundfile/sofa.h \
 	src/soundfile/view.c src/soundfile/view.h \

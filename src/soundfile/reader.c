@@ -16,6 +16,7 @@
 #include "base/output.h"
 #include "base/path.h"
 #include "base/system.h"
+#include "soundfile/pcm.h"
 
 static sf_count_t io_length(void *context)
 {
@@ -223,17 +224,20 @@ bool sound_reader_open(struct sound_reader *reader, const char *path, struct loc
 }
 
 bool sound_reader_clone(struct sound_reader *clone, const struct sound_reader *reader,
-                        int64_t first_frame, struct diagnostics *diagnostics)
+                        struct diagnostics *diagnostics)
 {
     *clone = *reader;
     clone->container.view = view_clone(&reader->container.view, &clone->input);
     clone->input.diagnostics = diagnostics;
     clone->input.descriptor = fcntl(reader->input.descriptor, F_DUPFD_CLOEXEC, 0);
     clone->input.error = clone->input.descriptor < 0 ? errno : 0;
-    const bool opened = open_library(clone) && clone->frames == reader->frames &&
-                        sf_seek(clone->file, first_frame, SEEK_SET) == first_frame;
-    clone->frames_read = first_frame;
-    return opened;
+    return open_library(clone) && clone->frames == reader->frames;
+}
+
+bool sound_reader_seek(struct sound_reader *reader, int64_t frame)
+{
+    reader->frames_read = frame;
+    return sf_seek(reader->file, frame, SEEK_SET) == frame;
 }
 
 bool sound_reader_measure(struct sound_reader *reader, int64_t max_frames)
@@ -364,6 +368,9 @@ static size_t decode(struct sound_reader *reader, struct sample_buffer buffer, s
                      size_t frames)
 {
     const size_t offset = first * reader->channels;
+    if (buffer.floats != NULL && pcm_can_read(reader)) {
+        return pcm_read(reader, buffer.floats + offset, frames);
+    }
     const struct stderr_capture capture =
         stderr_capture_begin(reader->container.kind == CONTAINER_MPEG);
     const sf_count_t count =

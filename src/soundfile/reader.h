@@ -31,9 +31,12 @@ struct sound_reader {
 bool sound_reader_open(struct sound_reader *reader, const char *path, struct location where,
                        struct diagnostics *diagnostics);
 
-/* Opens another reader of an uncompressed file, at a frame. It may be read on any thread. */
+/* Opens another reader of an uncompressed file. It may be read on any thread. */
 bool sound_reader_clone(struct sound_reader *clone, const struct sound_reader *reader,
-                        int64_t first_frame, struct diagnostics *diagnostics);
+                        struct diagnostics *diagnostics);
+
+/* Moves to a frame of an uncompressed file whose end has not been reached. It reports nothing. */
+bool sound_reader_seek(struct sound_reader *reader, int64_t frame);
 
 /* These read interleaved finite frames, and set `*count`: fewer than `capacity` only at the end. */
 bool sound_reader_read(struct sound_reader *reader, float *frames, size_t capacity, size_t *count);
