@@ -1,6 +1,8 @@
 /* Holds every kernel but the batch's to a plain scalar formula or loop. */
 #include <math.h>
+#include <stdlib.h>
 
+#include "dsp/fft_resampler.h"
 #include "dsp/mipmap.h"
 #include "dsp/two_pole.h"
 #include "numeric/random.h"
@@ -308,6 +310,30 @@ static void try_resample(const struct trial *t)
            EXACT);
 }
 
+static void try_fft_resample(const struct trial *t)
+{
+    const size_t levels = mip_level_within(MAX_SECTION_STRIDE) + 1 - UNIT_SPEED_MIP;
+    struct resampler *direct = mip_design_filter(UNIT_SPEED_MIP + below(t, 1, levels));
+    struct fft_resampler *fast = fft_resampler_new(direct);
+    const size_t sections = fast->stride < MAX_SECTION_STRIDE / 2 ? 1 + below(t, 2, 2) : 1;
+    const size_t frames = sections * fast->groups * GROUP;
+    const float *in = t->buffers->in + 1;
+    const float *first = in + fft_resampler_reach(fast) - (direct->inputs - direct->stride) / 2;
+    float *out = t->out + ROOM; /* Its length is not the trial's. */
+    t->kernels->fft_resample(out, sections, in, fast);
+    for (size_t i = 0; i < frames; i++) {
+        double sum = 0;
+        for (size_t k = 0; k < direct->inputs; k++) {
+            sum +=
+                (double)direct->taps[k * GROUP + i % GROUP] * first[i / GROUP * direct->stride + k];
+        }
+        expect("fft_resample", i, out[i], sum, ROUNDING / 5);
+    }
+    expect("fft_resample", frames, out[frames], t->before[ROOM + frames], EXACT);
+    free(fast);
+    free(direct);
+}
+
 static void try_mix(const struct trial *t)
 {
     struct route routes[CHANNELS];
@@ -368,9 +394,10 @@ static void try_levels(const struct trial *t)
     expect("peak", measured, t->kernels->peak(t->out, measured), peak, EXACT);
 }
 
-static kernel_try *const TRIES[] = {try_sinusoid, try_pulse,    try_sine,  try_noise, try_advance,
-                                    try_steady,   try_glide,    try_ramps, try_trim,  try_filter,
-                                    try_convolve, try_resample, try_mix,   try_blend, try_levels};
+static kernel_try *const TRIES[] = {try_sinusoid,     try_pulse,  try_sine,     try_noise,
+                                    try_advance,      try_steady, try_glide,    try_ramps,
+                                    try_trim,         try_filter, try_convolve, try_resample,
+                                    try_fft_resample, try_mix,    try_blend,    try_levels};
 
 START_TEST(kernels_match_scalar_code_and_the_generic_level)
 {

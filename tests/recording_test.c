@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "numeric/portable_math.h"
+#include "numeric/random.h"
 #include "soundfile/wav_header.h"
 #include "support/audio.h"
 #include "support/harness.h"
@@ -70,6 +71,17 @@ START_TEST(a_tone_is_clean_at_any_speed)
 }
 END_TEST
 
+/* Starts a WAV file. What is skipped in it is silent, and takes no room. */
+static FILE *start_wav(const char *path, const struct sound_format *shape)
+{
+    struct wav_header header;
+    wav_header_init(&header, shape, false, 0);
+    write_bytes(path, header.bytes, header.length);
+    FILE *file = fopen(path, "r+b");
+    ck_assert_int_eq(fseek(file, 0, SEEK_END), 0);
+    return file;
+}
+
 START_TEST(a_tone_is_clean_at_the_end_of_an_hour)
 {
     enum { FILE_RATE = 44100, TONE_FRAMES = 2 * FILE_RATE };
@@ -77,12 +89,9 @@ START_TEST(a_tone_is_clean_at_the_end_of_an_hour)
                                        .rate_hz = FILE_RATE,
                                        .channels = 1,
                                        .frames = (int64_t)3600 * FILE_RATE};
-    struct wav_header header;
-    wav_header_init(&header, &shape, false, 0);
-    write_bytes("tone.wav", header.bytes, header.length);
-    FILE *file = fopen("tone.wav", "r+b");
+    FILE *file = start_wav("tone.wav", &shape);
     ck_assert_int_eq(
-        fseek(file, (long)(shape.frames - TONE_FRAMES) * (long)sizeof(float), SEEK_END), 0);
+        fseek(file, (long)(shape.frames - TONE_FRAMES) * (long)sizeof(float), SEEK_CUR), 0);
     const double *tone = sine_wave(TONE_FRAMES, 9000.0 / FILE_RATE, 0.5);
     size_t written = 0;
     for (size_t i = 0; i < TONE_FRAMES; i++) {
@@ -91,6 +100,75 @@ START_TEST(a_tone_is_clean_at_the_end_of_an_hour)
     ck_assert_int_eq(fclose(file), 0);
     ck_assert_uint_eq(written, TONE_FRAMES);
     assert_clean(render_speeds(3599.000123), 9000, 1.000123, FILE_RATE);
+}
+END_TEST
+
+/* The most frames that a recording can have and still be filtered directly. */
+enum { SHORT_RECORDING_FRAMES = 6000000 };
+
+/* noise.wav has a second of full-scale stereo noise at each end, the same at any length. */
+static void write_noise_at_ends(int64_t frames)
+{
+    enum { FILE_RATE = 44100 };
+    static int16_t noise[2 * FILE_RATE];
+    for (size_t i = 0; i < COUNT_OF(noise); i++) {
+        noise[i] = (int16_t)((int32_t)(random_bits(1, i) % 65536) - 32768);
+    }
+    FILE *file = start_wav("noise.wav", &(struct sound_format){.encoding = ENCODING_PCM16,
+                                                               .rate_hz = FILE_RATE,
+                                                               .channels = 2,
+                                                               .frames = frames});
+    ck_assert_uint_eq(fwrite(noise, sizeof noise, 1, file), 1);
+    ck_assert_int_eq(
+        fseek(file, (long)(frames - 2L * FILE_RATE) * 2 * (long)sizeof *noise, SEEK_CUR), 0);
+    ck_assert_uint_eq(fwrite(noise, sizeof noise, 1, file), 1);
+    ck_assert_int_eq(fclose(file), 0);
+}
+
+/* Grains go both ways at every level, with and without a glissando, and some pass the start. */
+static void write_noise_score(bool loops, const char *keys)
+{
+    write_json(
+        "score.json",
+        "{'clouds': [{%s, 'source': {'file': 'noise.wav', 'loop': %s}, 'envelope': 'none', "
+        "'position': {'min': '0s', 'max': '0.3s'}, 'glissando': {'choose': [1, 1, 0.6, 1.7]}, "
+        "'speed': {'choose': [0.3, 0.9, 1.2, 1.5, 1.8, 2.1, 2.6, 3.1, 3.7, 4.2, 5, 6, 7, 8.5, 10, "
+        "-0.7, -1.3, -1.9, -4]}}]}",
+        keys, loops ? "true" : "false");
+}
+
+START_TEST(a_long_recording_sounds_as_a_short_one_but_for_rounding)
+{
+    write_noise_score(_i, "'length': 6, 'rate': 16, 'duration': 0.06, 'amplitude': 1");
+    struct audio audio[2];
+    for (int longer = 0; longer < 2; longer++) {
+        write_noise_at_ends(SHORT_RECORDING_FRAMES + longer);
+        shell_ok("granum render score.json --encoding float");
+        audio[longer] = audio_read("score.wav");
+    }
+    for (size_t c = 0; c < 2; c++) {
+        const size_t frames = audio[0].frames;
+        const double peak =
+            peak_of(difference(audio[0].channel[c], audio[1].channel[c], frames), frames);
+        ck_assert_double_gt(peak, 0); /* Or else the test has missed the other method. */
+        assert_figure("Fast convolution against the direct filter, on full-scale noise, peak",
+                      decibels(peak), -110, "dB", _i ? "looped" : "not looped");
+    }
+}
+END_TEST
+
+/* The grains are dense enough for pages to be kept, which happens at other times in each render. */
+START_TEST(a_long_recording_has_one_sound)
+{
+    write_noise_score(
+        true,
+        "'length': 1, 'density': 600, 'duration': {'min': 0.001, 'max': 0.1}, 'amplitude': 0.01");
+    write_noise_at_ends(SHORT_RECORDING_FRAMES + 1);
+    shell_ok("render='granum render score.json --encoding float' && $render --threads 1 && "
+             "GRANUM_CPU=c $render --part 1/2 -o 1.wav && GRANUM_CPU=avx2 $render --threads 3 "
+             "--part 2/2 -o 2.wav && "
+             "granum join 1.wav 2.wav -o again.wav");
+    ck_assert(same_bytes("score.wav", "again.wav"));
 }
 END_TEST
 
@@ -319,6 +397,8 @@ void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, a_tone_is_clean_at_any_speed, TONES);
     tcase_add_test(tests, a_tone_is_clean_at_the_end_of_an_hour);
+    tcase_add_loop_test(tests, a_long_recording_sounds_as_a_short_one_but_for_rounding, 0, 2);
+    tcase_add_test(tests, a_long_recording_has_one_sound);
     tcase_add_loop_test(tests, each_quality_is_as_close_as_its_order_allows, 0, 3);
     tcase_add_loop_test(tests, a_file_at_its_own_speed_is_copied_and_silent_outside_itself, 0, 3);
     tcase_add_loop_test(tests, stretching_keeps_the_pitch_and_transposing_keeps_the_length, 0, 2);

@@ -24,6 +24,12 @@ static inline int64_t frame_wrapped(int64_t frame, int64_t length)
     return (frame % length + length) % length;
 }
 
+/* The quotient, rounded down even if it is negative. The divisor is positive. */
+static inline int64_t floor_divided(int64_t number, int64_t divisor)
+{
+    return number / divisor - (number % divisor < 0);
+}
+
 /* The frames from `first` up to, but not including, `end`. */
 struct frame_range {
     int64_t first;

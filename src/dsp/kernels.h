@@ -141,6 +141,9 @@ struct route {
     float gain;
 };
 
+/* dsp/fft_resampler.h */
+struct fft_resampler;
+
 /* dsp/grain_batch.h */
 struct batch_plan;
 struct grain_batch;
@@ -182,6 +185,9 @@ struct kernels {
     void (*read_steady[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
                                           const struct phase_accumulator *accumulator);
     void (*resample)(float *out, size_t groups, const float *in, const struct resampler *resampler);
+    /* Likewise in whole sections. `in` starts fft_resampler_reach() before the first output. */
+    void (*fft_resample)(float *out, size_t sections, const float *in,
+                         const struct fft_resampler *resampler);
 
     void (*ramp[RAMP_SHAPES])(float *out, size_t frames, const struct ramp_run *ramp);
     /* In the first group, frames before `first` become those of `before`. In the last, frames from

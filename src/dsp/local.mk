@@ -2,6 +2,7 @@ libgranum_a_SOURCES += \
 	src/dsp/ambisonics.c src/dsp/ambisonics.h \
 	src/dsp/convolver.c src/dsp/convolver.h \
 	src/dsp/fft.c src/dsp/fft.h \
+	src/dsp/fft_resampler.c src/dsp/fft_resampler.h \
 	src/dsp/grain_batch.h \
 	src/dsp/head.c src/dsp/head.h \
 	src/dsp/hull.c src/dsp/hull.h \
@@ -13,6 +14,7 @@ libgranum_a_SOURCES += \
 	src/dsp/kernels/batch_plan.h \
 	src/dsp/kernels/doubles.h \
 	src/dsp/kernels/fft.h \
+	src/dsp/kernels/fft_resample.h \
 	src/dsp/kernels/generic.c \
 	src/dsp/kernels/hann.h \
 	src/dsp/kernels/levels.h \

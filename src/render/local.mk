@@ -2,6 +2,7 @@ libgranum_a_SOURCES += \
 	src/render/block_scheduler.c src/render/block_scheduler.h \
 	src/render/cache/envelope_cache.c src/render/cache/envelope_cache.h \
 	src/render/cache/filter_state_cache.c src/render/cache/filter_state_cache.h \
+	src/render/cache/page_maker.c src/render/cache/page_maker.h \
 	src/render/cache/resample_cache.c src/render/cache/resample_cache.h \
 	src/render/cache/shared_tables.c src/render/cache/shared_tables.h \
 	src/render/delay/delay_line.c src/render/delay/delay_line.h \

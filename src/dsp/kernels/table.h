@@ -3,7 +3,7 @@
 #define GRANUM_DSP_KERNELS_TABLE_H
 
 #include "dsp/kernels/batch_mix.h"
-#include "dsp/kernels/fft.h"
+#include "dsp/kernels/fft_resample.h"
 #include "dsp/kernels/measures.h"
 #include "dsp/kernels/mixers.h"
 #include "dsp/kernels/oscillators.h"
@@ -21,6 +21,7 @@ const struct kernels TABLE = {
     .read = {linear_kernel, cubic_kernel, sinc_kernel},
     .read_steady = {linear_steady_kernel, cubic_steady_kernel, sinc_steady_kernel},
     .resample = resample_kernel,
+    .fft_resample = fft_resample_kernel,
     .ramp = {linear_ramp_kernel, square_kernel, rise_kernel, decay_kernel, gaussian_kernel,
              floor_kernel},
     .trim = trim_kernel,

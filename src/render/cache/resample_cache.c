@@ -13,12 +13,13 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/threads.h"
-#include "numeric/random.h"
 
 enum {
-    SLOTS = 1 << 15,
-    PROBES = 4,
-    USE_COUNTERS = 1 << 19,
+    SET_BITS = 13,
+    PROBES = 4, /* The slots of a set. */
+    SLOTS = PROBES << SET_BITS,
+    COUNTER_BITS = 19,
+    USE_COUNTERS = 1 << COUNTER_BITS,
     MANY_SOURCE_FRAMES = 1 << 21,
     COUNTED_SAMPLES = RESAMPLE_GROUPS * GROUP,
     WORTH_KEEPING = 3 * PAGE_FLOATS / COUNTED_SAMPLES,
@@ -30,13 +31,6 @@ enum {
     SMALL_SLABS = 32, /* Until then, a large one would be much of all the memory in use. */
     SMALL_SIGNAL_FRAMES = 1 << 18,
     LARGE_SLAB_BYTES = 2 << 20, /* A huge page of memory. */
-};
-
-struct page_key {
-    size_t signal;
-    size_t channel;
-    size_t mip_level;
-    int64_t number;
 };
 
 /* A slab starts with these and ends with their samples, so that a search stays in little memory. */
@@ -53,16 +47,13 @@ struct page {
 };
 
 struct resample_cache {
-    const struct kernels *kernels;
-    const struct shared_tables *tables;
     int64_t eviction_frames; /* From one eviction to the next. */
     int64_t source_frames;
     int64_t evicted_frame;
     struct page *_Atomic *slots;
-    _Atomic unsigned char
-        /* By hash: how much of a page has lately been resampled without being kept. Threads may
-         * lose each other's counts, which affects only the speed. */
-        *use_counters;
+    /* By hash: how much of a page has lately been made without being kept. Threads may lose each
+     * other's counts, which affects only the speed. */
+    _Atomic unsigned char *use_counters;
     atomic_bool counted; /* Whether any counter has been used, and so needs clearing. */
     size_t evictions;
     pthread_mutex_t lock; /* Guards the three lists and the slabs. */
@@ -72,14 +63,10 @@ struct resample_cache {
     struct arena slabs;
 };
 
-struct resample_cache *resample_cache_new(const struct kernels *kernels,
-                                          const struct shared_tables *tables, int rate_hz,
-                                          int64_t source_frames)
+struct resample_cache *resample_cache_new(int rate_hz, int64_t source_frames)
 {
     struct resample_cache *cache = memory_new(1, sizeof *cache);
-    *cache = (struct resample_cache){.kernels = kernels,
-                                     .tables = tables,
-                                     .eviction_frames = rate_hz / EVICTIONS_PER_SECOND,
+    *cache = (struct resample_cache){.eviction_frames = rate_hz / EVICTIONS_PER_SECOND,
                                      .source_frames = source_frames,
                                      .evicted_frame = INT64_MIN,
                                      .slots = memory_new(SLOTS, sizeof *cache->slots),
@@ -96,6 +83,14 @@ void resample_cache_free(struct resample_cache *cache)
     free((void *)cache->slots);
     free((void *)cache->use_counters);
     free(cache);
+}
+
+/* Neighbouring pages take neighbouring places. Multiples of the golden ratio are spread evenly, so
+ * the levels of a short recording seldom share one. */
+static size_t hash_of(struct page_key key, unsigned bits)
+{
+    const uint64_t copy = (key.signal * LIMIT_CHANNELS + key.channel) * MIP_LEVELS + key.mip_level;
+    return ((copy * 0x9E3779B97F4A7C15U >> (64 - bits)) + (uint64_t)key.number) % (1U << bits);
 }
 
 static void push(struct page **list, struct page *page)
@@ -133,90 +128,21 @@ static struct page *alloc_page(struct resample_cache *cache, struct resample_scr
     return scratch->slab++;
 }
 
-/* A run of a page's groups, and the frames of the signal that it is made from. */
-struct resample_run {
-    const struct resampler *resampler;
-    size_t groups;
-    int64_t first_frame;
-    int64_t end_frame;
-};
-
-static struct resample_run plan_run(const struct resample_cache *cache,
-                                    const struct page_request *request, size_t first_group,
-                                    size_t groups)
-{
-    const struct resampler *resampler = tables_mip_filter(cache->tables, request->mip_level);
-    const int64_t stride = (int64_t)resampler->stride;
-    const int64_t reach = ((int64_t)resampler->inputs - stride) / 2;
-    const int64_t first =
-        ((request->number * PAGE - PAGE_BEFORE) / GROUP + (int64_t)first_group) * stride;
-    return (struct resample_run){resampler, groups, first - reach,
-                                 first + (int64_t)groups * stride + reach};
-}
-
-/* The frames that a run is made from: in place if they can be, or else copied into the scratch. */
-static const float *input_of(struct resample_scratch *scratch, const struct signal *signal,
-                             struct resample_run run)
-{
-    const size_t count = (size_t)(run.end_frame - run.first_frame);
-    const int64_t first =
-        run.first_frame > signal->first_frame ? run.first_frame : signal->first_frame;
-    const int64_t end = run.end_frame < signal->end_frame ? run.end_frame : signal->end_frame;
-    const bool complete = first == run.first_frame && end == run.end_frame;
-    if (complete && first >= 0 && end <= signal->samples->frames) {
-        return signal->samples->channel[signal->channel] + first;
-    }
-    scratch->input = memory_grow(scratch->input, &scratch->input_capacity, count, sizeof(float));
-    if (!complete) {
-        memset(scratch->input, 0, count * sizeof(float));
-    }
-    if (first < end) {
-        samples_copy(signal->samples, signal->channel, first, (size_t)(end - first),
-                     scratch->input + (first - run.first_frame));
-    }
-    return scratch->input;
-}
-
-static void resample(const struct resample_cache *cache, struct resample_scratch *scratch,
-                     const struct signal *signal, struct resample_run run, float *out)
-{
-    cache->kernels->resample(out, run.groups, input_of(scratch, signal, run), run.resampler);
-}
-
-static const float *resample_uncached(const struct resample_cache *cache,
-                                      struct resample_scratch *scratch,
-                                      const struct page_request *request)
-{
-    const size_t first = (size_t)(request->lowest + PAGE_BEFORE) / GROUP;
-    const size_t needed = (size_t)(request->highest + PAGE_BEFORE) / GROUP + 1 - first;
-    const size_t least = RESAMPLE_GROUPS / 2;
-    const size_t groups = (needed + least - 1) / least * least;
-    resample(cache, scratch, request->signal, plan_run(cache, request, first, groups),
-             scratch->page + first * GROUP);
-    return scratch->page + PAGE_BEFORE;
-}
-
 static int64_t expiry_of(const struct resample_cache *cache, const struct resample_scratch *scratch,
                          const struct signal *signal)
 {
-    const bool is_line = signal->end_frame != INT64_MAX;
     return scratch->frame +
-           cache->eviction_frames * (is_line ? IDLE_EVICTIONS_OF_LINE : IDLE_EVICTIONS);
+           cache->eviction_frames * (signal->is_line ? IDLE_EVICTIONS_OF_LINE : IDLE_EVICTIONS);
 }
 
 static const float *make_page(struct resample_cache *cache, struct resample_scratch *scratch,
                               const struct page_request *request, struct page_key key, size_t slot)
 {
-    const struct resample_run complete = plan_run(cache, request, 0, PAGE_FLOATS / GROUP);
-    if (complete.first_frame < request->signal->first_frame ||
-        complete.end_frame > request->signal->end_frame) {
-        return resample_uncached(cache, scratch, request);
-    }
     struct page *page = alloc_page(cache, scratch, request->signal);
     page->key = key;
     atomic_store_explicit(&page->expiry_frame, expiry_of(cache, scratch, request->signal),
                           memory_order_relaxed);
-    resample(cache, scratch, request->signal, complete, page->samples);
+    page_make_whole(&scratch->maker, request, page->samples);
     struct page *empty = NULL;
     /* Publishes the finished page. If another thread won the slot, this one still uses its own. */
     page->slot = atomic_compare_exchange_strong(&cache->slots[slot], &empty, page) ? slot : SLOTS;
@@ -227,7 +153,7 @@ static const float *make_page(struct resample_cache *cache, struct resample_scra
 }
 
 /* Grains scattered over a long recording, or over many, seldom return to a page. So there, a page
- * is made only once the uncached reads of it have cost as much as three pages would. */
+ * is made only once the uncached reads of it have cost as much as filtering three directly. */
 static bool is_worth_keeping(struct resample_cache *cache, const struct page_request *request)
 {
     if (cache->source_frames < MANY_SOURCE_FRAMES) {
@@ -236,44 +162,25 @@ static bool is_worth_keeping(struct resample_cache *cache, const struct page_req
     if (!atomic_load_explicit(&cache->counted, memory_order_relaxed)) {
         atomic_store(&cache->counted, true);
     }
-    const struct signal *signal = request->signal;
-    const uint64_t counted =
-        random_bits(signal->id << 24 ^ signal->channel << 8, request->mip_level) +
-        (uint64_t)request->number;
-    _Atomic unsigned char *counter = &cache->use_counters[counted % USE_COUNTERS];
+    _Atomic unsigned char *counter =
+        &cache->use_counters[hash_of(page_key_of(request), COUNTER_BITS)];
     const int made = atomic_load_explicit(counter, memory_order_relaxed) +
                      (request->highest - request->lowest) / COUNTED_SAMPLES + 1;
-    atomic_store_explicit(counter, (unsigned char)(made < WORTH_KEEPING ? made : 0),
-                          memory_order_relaxed);
-    return made >= WORTH_KEEPING;
-}
-
-static struct page_key key_of(const struct page_request *request)
-{
-    return (struct page_key){request->signal->id, request->signal->channel, request->mip_level,
-                             request->number};
-}
-
-/* Neighbouring pages take neighbouring sets of slots. Multiples of the golden ratio are spread
- * evenly, so the levels of a short recording seldom share a set. */
-static uint64_t hash_of(struct page_key key)
-{
-    const uint64_t copy = (key.signal * LIMIT_CHANNELS + key.channel) * MIP_LEVELS + key.mip_level;
-    return (copy * 0x9E3779B97F4A7C15U >> 51) + (uint64_t)key.number;
+    const bool worth = made >= (page_uses_fft(request) ? 2 : 1) * WORTH_KEEPING;
+    atomic_store_explicit(counter, (unsigned char)(worth ? 0 : made), memory_order_relaxed);
+    return worth;
 }
 
 const float *resample_cache_kept(const struct resample_cache *cache,
                                  const struct resample_scratch *scratch,
                                  const struct page_request *request)
 {
-    const struct page_key key = key_of(request);
-    const size_t set = hash_of(key) * PROBES % SLOTS;
+    const struct page_key key = page_key_of(request);
+    const size_t set = hash_of(key, SET_BITS) * PROBES;
     for (size_t slot = set; slot < set + PROBES; slot++) {
         /* Acquire pairs with the exchange in make_page(), so the page's contents are visible. */
         struct page *page = atomic_load_explicit(&cache->slots[slot], memory_order_acquire);
-        if (page != NULL && page->key.number == key.number &&
-            page->key.mip_level == key.mip_level && page->key.signal == key.signal &&
-            page->key.channel == key.channel) {
+        if (page != NULL && page_keys_match(&page->key, &key)) {
             /* Writing at every use would pass the cache line from core to core. */
             const int64_t expiry = expiry_of(cache, scratch, request->signal);
             if (atomic_load_explicit(&page->expiry_frame, memory_order_relaxed) <
@@ -293,15 +200,24 @@ const float *resample_cache_find(struct resample_cache *cache, struct resample_s
     if (kept != NULL) {
         return kept;
     }
-    const struct page_key key = key_of(request);
-    const size_t set = hash_of(key) * PROBES % SLOTS;
+    const struct page_key key = page_key_of(request);
+    const size_t set = hash_of(key, SET_BITS) * PROBES;
     for (size_t slot = set; slot < set + PROBES; slot++) {
         if (atomic_load_explicit(&cache->slots[slot], memory_order_relaxed) == NULL) {
-            return is_worth_keeping(cache, request) ? make_page(cache, scratch, request, key, slot)
-                                                    : resample_uncached(cache, scratch, request);
+            if (is_worth_keeping(cache, request) && page_is_settled(&scratch->maker, request)) {
+                return make_page(cache, scratch, request, key, slot);
+            }
+            break;
         }
     }
-    return resample_uncached(cache, scratch, request);
+    scratch->has_missed = true;
+    return page_make_part(&scratch->maker, request);
+}
+
+void resample_cache_prefetch(const struct resample_cache *cache, struct page_key key)
+{
+    __builtin_prefetch((const void *)&cache->slots[hash_of(key, SET_BITS) * PROBES]);
+    __builtin_prefetch((const void *)&cache->use_counters[hash_of(key, COUNTER_BITS)]);
 }
 
 void resample_cache_evict(struct resample_cache *cache, int64_t scheduled_frame,

@@ -4,45 +4,19 @@
 #ifndef GRANUM_RENDER_CACHE_RESAMPLE_CACHE_H
 #define GRANUM_RENDER_CACHE_RESAMPLE_CACHE_H
 
-#include "render/cache/shared_tables.h"
+#include "render/cache/page_maker.h"
 
-enum {
-    PAGE_BEFORE = GROUP, /* A page repeats this much of the one before it, */
-    PAGE_AFTER = 112,    /* and of the one after. */
-    PAGE_FLOATS = PAGE_BEFORE + PAGE + PAGE_AFTER,
-};
-
-/* One channel of a recording, or a delay line as it stands. */
-struct signal {
-    size_t id;
-    const struct samples *samples;
-    size_t channel;
-    int64_t first_frame; /* Frames outside these may be changing, and are read as silence. */
-    int64_t end_frame;
-};
-
-/* One thread's room for making pages. A zeroed one is ready; free `input` afterwards. */
+/* What one thread needs to use the cache. All but the maker starts out zeroed. */
 struct resample_scratch {
-    _Alignas(64) float page[PAGE_FLOATS + RESAMPLE_GROUPS * GROUP];
-    float *input;
-    size_t input_capacity;
+    struct page_maker maker;
     struct page *slab; /* Unused pages, which the cache owns. */
     size_t slab_left;
-    int64_t frame; /* Of the block that the thread is rendering, by the renderer's clock. */
-};
-
-struct page_request {
-    const struct signal *signal;
-    size_t mip_level;
-    int64_t number;
-    int32_t lowest; /* The samples of it that will be used. */
-    int32_t highest;
+    bool has_missed; /* Set by a read that found no page and kept none. The user clears it. */
+    int64_t frame;   /* Of the block that the thread is rendering, by the renderer's clock. */
 };
 
 /* `source_frames` is the length of all the recordings' channels together. */
-struct resample_cache *resample_cache_new(const struct kernels *kernels,
-                                          const struct shared_tables *tables, int rate_hz,
-                                          int64_t source_frames);
+struct resample_cache *resample_cache_new(int rate_hz, int64_t source_frames);
 void resample_cache_free(struct resample_cache *cache);
 
 /* Returns the page's sample 0. It is valid until `scratch` is next used or the block ends. */
@@ -53,6 +27,9 @@ const float *resample_cache_find(struct resample_cache *cache, struct resample_s
 const float *resample_cache_kept(const struct resample_cache *cache,
                                  const struct resample_scratch *scratch,
                                  const struct page_request *request);
+
+/* Starts to fetch from memory what a search for a page will look at. */
+void resample_cache_prefetch(const struct resample_cache *cache, struct page_key key);
 
 /* Drops idle pages. Blocks have been scheduled up to one frame, and are finished up to the other.
  * Only the holder of the block scheduler's lock may call it. */

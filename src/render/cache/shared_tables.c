@@ -8,10 +8,11 @@
 #include "base/memory.h"
 #include "numeric/portable_math.h"
 
-/* The slots hold the mip filters, the decimators, and then each wave's spectrum and mip levels. The
- * waves of the kinds of source come before those of the score's source data. */
+/* The slots hold the mip filters in both forms, the decimators, and then each wave's spectrum and
+ * mip levels. The waves of the kinds of source come before those of the score's source data. */
 enum {
-    DECIMATORS = MIP_LEVELS,
+    FFT_FILTERS = MIP_LEVELS,
+    DECIMATORS = FFT_FILTERS + MIP_LEVELS,
     FFT_PLANS = DECIMATORS + LIMIT_OVERSAMPLING + 1, /* By the logarithm of their size. */
     WINDOWS = FFT_PLANS + 32,
     WAVES = WINDOWS + 32,
@@ -51,6 +52,16 @@ const struct resampler *tables_mip_filter(const struct shared_tables *tables, si
 {
     const void *table = tables->slots[mip_level];
     return table != NULL ? table : publish(tables, mip_level, mip_design_filter(mip_level));
+}
+
+const struct fft_resampler *tables_mip_fft_filter(const struct shared_tables *tables,
+                                                  size_t mip_level)
+{
+    const size_t slot = FFT_FILTERS + mip_level;
+    const void *table = tables->slots[slot];
+    return table != NULL
+               ? table
+               : publish(tables, slot, fft_resampler_new(tables_mip_filter(tables, mip_level)));
 }
 
 const float *tables_decimator(const struct shared_tables *tables, size_t factor)

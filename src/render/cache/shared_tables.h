@@ -3,6 +3,7 @@
 #define GRANUM_RENDER_CACHE_SHARED_TABLES_H
 
 #include "dsp/fft.h"
+#include "dsp/fft_resampler.h"
 #include "dsp/mipmap.h"
 #include "dsp/wavetable.h"
 #include "grain/source.h"
@@ -17,6 +18,8 @@ void tables_init(struct shared_tables *tables, size_t source_data_count);
 void tables_free(struct shared_tables *tables);
 
 const struct resampler *tables_mip_filter(const struct shared_tables *tables, size_t mip_level);
+const struct fft_resampler *tables_mip_fft_filter(const struct shared_tables *tables,
+                                                  size_t mip_level);
 const float *tables_decimator(const struct shared_tables *tables, size_t factor);
 const struct fft_plan *tables_fft_plan(const struct shared_tables *tables, size_t size);
 

@@ -212,6 +212,7 @@ static void update_signal(const struct delay_line *line, struct signal *signal)
     const int64_t intact =
         (ahead < line->fillable_frames ? ahead : line->fillable_frames) - line->ring_frames;
     signal->samples = line->ring;
+    signal->is_line = true;
     signal->end_frame = written;
     signal->first_frame =
         written - line->kept_frames > intact ? written - line->kept_frames : intact;

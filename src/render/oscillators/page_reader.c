@@ -53,6 +53,7 @@ static const float *find_page(struct worker *worker, struct page_request request
 {
     request.lowest = path_at(path, path->backwards ? end - 1 : first) - origin - TAPS_BEFORE;
     request.highest = path_at(path, path->backwards ? first : end - 1) - origin + TAPS_AFTER;
+    request.backwards = path->backwards;
     return resample_cache_find(worker->shared->cache, &worker->scratch, &request);
 }
 
@@ -62,7 +63,8 @@ void pages_read_gliding(struct worker *worker, const struct signal *signal, size
     const struct read_path path = {.sample_index = worker->sample_index, .backwards = backwards};
     for (size_t first = 0, end = 0; first < frames; first = end) {
         const int32_t origin = page_origin(&path, first);
-        const struct page_request request = {signal, mip_level, (base + origin) / PAGE, 0, 0};
+        const struct page_request request = {signal, mip_level, (base + origin) / PAGE,
+                                             0,      0,         false};
         end = page_end(&path, first, frames);
         worker->kernels->confine(worker->sample_index + first, end - first, origin,
                                  origin + PAGE + PAGE_AFTER - READ_REACH);
@@ -192,4 +194,28 @@ void pages_read_batch(struct worker *worker)
         }
     }
     read_pages(worker, reads, end);
+}
+
+/* The CPU takes long to find each new 4 KiB of a large array, but looks for several at once. So one
+ * sample in each is asked for first, and only then those that the read starts with. */
+void pages_expect_read(const struct worker *worker, const struct steady_read *read, size_t channels,
+                       double time, int64_t frames)
+{
+    enum { SPARSE_FRAMES = 512, DENSE_REACH = 192 };
+    const size_t mip_level = mip_level_for_speed(fabs(read->speed));
+    const double start = read->start + read->speed * time;
+    const int64_t page = (int64_t)(start * GROUP / (mip_size(mip_level) * PAGE));
+    for (const struct signal *signal = read->signal; signal < read->signal + channels; signal++) {
+        resample_cache_prefetch(worker->shared->cache,
+                                (struct page_key){signal->id, signal->channel, mip_level, page});
+        for (int64_t frame = 0; frame < frames + SPARSE_FRAMES / 2; frame += SPARSE_FRAMES) {
+            prefetch_sample(signal->samples->channel[signal->channel],
+                            (int64_t)(start + read->speed * (double)frame));
+        }
+    }
+    for (const struct signal *signal = read->signal; signal < read->signal + channels; signal++) {
+        for (int64_t frame = -DENSE_REACH; frame < DENSE_REACH; frame += GROUP) {
+            prefetch_sample(signal->samples->channel[signal->channel], (int64_t)start + frame);
+        }
+    }
 }

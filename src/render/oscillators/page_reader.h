@@ -19,4 +19,9 @@ void pages_read_steadily(struct worker *worker, const struct signal *signal, siz
  * most of their time waiting for memory, and together they all wait at once. */
 void pages_read_batch(struct worker *worker);
 
+/* Starts to fetch what a read will need if its pages are not kept. It begins `time` frames after
+ * its grain's onset. */
+void pages_expect_read(const struct worker *worker, const struct steady_read *read, size_t channels,
+                       double time, int64_t frames);
+
 #endif

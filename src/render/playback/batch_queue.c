@@ -1,8 +1,6 @@
 /* Plans, reads and mixes the grains that a worker has gathered. */
 #include "render/playback/batch_queue.h"
 
-#include "render/oscillators/page_reader.h"
-
 void batch_flush(struct worker *worker)
 {
     struct grain_batch *batch = &worker->batch;
@@ -13,6 +11,7 @@ void batch_flush(struct worker *worker)
         batch->has_reads = worker->read_count > 0;
         worker->kernels->plan_batch(&worker->plan, batch);
         if (batch->has_reads) {
+            worker->scratch.has_missed = false;
             pages_read_batch(worker);
         }
         worker->kernels->mix_batch(&worker->plan, batch);

@@ -2,7 +2,7 @@
 #ifndef GRANUM_RENDER_PLAYBACK_BATCH_QUEUE_H
 #define GRANUM_RENDER_PLAYBACK_BATCH_QUEUE_H
 
-#include "render/playback/worker.h"
+#include "render/oscillators/page_reader.h"
 
 /* The commonest grains get a copy of these steps in which `struct mixing` is constant. */
 #define INLINE static inline __attribute__((always_inline))
@@ -196,6 +196,12 @@ INLINE void queue_read(struct worker *worker, const struct grain *grain,
     struct grain_batch *batch = &worker->batch;
     const double duration_seconds = grain->value[PARAMETER_DURATION];
     const struct frame_range range = groups_in_block(batch, grain->onset_seconds, duration_seconds);
+    /* If the last batch had to filter its recording, this grain is likely to as well. */
+    if (worker->scratch.has_missed && read->quality == QUALITY_SINC) {
+        pages_expect_read(worker, read, mixing->channels,
+                          (double)range.first - grain->onset_seconds * batch->rate_hz,
+                          range.end - range.first);
+    }
     for (int64_t from = range.first, to = 0; from < range.end; from = to) {
         to = run_end(from, range.end);
         for (size_t channel = 0; channel < mixing->channels;) {

@@ -24,8 +24,11 @@ static int64_t list_signals(struct render_context *shared)
         shared->signals[data->id] =
             arena_new(&shared->arena, samples->channels, sizeof(struct signal));
         for (size_t c = 0; c < samples->channels; c++) {
-            shared->signals[data->id][c] =
-                (struct signal){data->id, samples, c, INT64_MIN, INT64_MAX};
+            shared->signals[data->id][c] = (struct signal){.id = data->id,
+                                                           .samples = samples,
+                                                           .channel = c,
+                                                           .first_frame = INT64_MIN,
+                                                           .end_frame = INT64_MAX};
         }
         frames += samples->frames * (int64_t)samples->channels;
     }
@@ -45,8 +48,7 @@ void render_context_init(struct render_context *shared, const struct render_requ
         panner_init(&shared->send_panner, request->send_layout);
     }
     tables_init(&shared->tables, request->source_data_count);
-    shared->cache = resample_cache_new(request->kernels, &shared->tables, request->rate_hz,
-                                       list_signals(shared));
+    shared->cache = resample_cache_new(request->rate_hz, list_signals(shared));
     for (size_t i = 0; i < request->source_count; i++) {
         const size_t channels = source_channels(&request->sources[i]);
         const size_t routes =
@@ -74,6 +76,8 @@ struct worker *worker_new(const struct render_context *shared)
     struct worker *worker = memset(memory_aligned(1, sizeof *worker), 0, sizeof *worker);
     worker->shared = shared;
     worker->kernels = shared->request->kernels;
+    worker->scratch.maker.kernels = worker->kernels;
+    worker->scratch.maker.tables = &shared->tables;
     worker->batch.rate_hz = shared->request->rate_hz;
     /* Whole cache lines, which no other thread writes to. */
     for (size_t bus = 0; bus < MAX_BUSES; bus++) {
@@ -86,7 +90,7 @@ struct worker *worker_new(const struct render_context *shared)
 void worker_free(struct worker *worker)
 {
     if (worker != NULL) {
-        free(worker->scratch.input);
+        page_maker_free(&worker->scratch.maker);
         spectral_scratch_free(worker->spectral);
         cloud_gains_free(&worker->gains);
         for (size_t bus = 0; bus < MAX_BUSES; bus++) {

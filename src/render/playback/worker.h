@@ -29,7 +29,7 @@ struct render_context {
 void render_context_init(struct render_context *shared, const struct render_request *request);
 void render_context_free(struct render_context *shared);
 
-enum { MAX_BATCHED_FLOATS = 2 * RESYNC_FRAMES }; /* A run of two channels. */
+enum { MAX_BATCHED_FLOATS = 4 * RESYNC_FRAMES }; /* Two runs of two channels. */
 
 /* Where a grain reads at its onset, and how far it moves in each frame, in samples. */
 struct steady_read {
