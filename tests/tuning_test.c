@@ -18,6 +18,8 @@ struct tone {
     double stiffness;  /* Partial k is sharp by the root of 1 + this times k squared. */
     double decay;      /* Of partial k, in nepers a second, over k. */
     int first_partial; /* 0 stands for 1. */
+    bool is_sine;
+    double scoop_cents; /* How flat it starts. That falls by a neper in 50 ms. */
 };
 
 static void add_tone(double *sound, struct tone tone)
@@ -28,8 +30,11 @@ static void add_tone(double *sound, struct tone tone)
         const double t = (double)i / LOW_RATE;
         const double edge = fmin(fmin(t, tone.seconds - t) / 0.005, 1);
         phase += 2 * M_PI * tone.hz / LOW_RATE *
-                 exp2((tone.glide_cents * t + tone.vibrato_cents * sin(2 * M_PI * 6 * t)) / 1200);
-        for (int k = tone.first_partial > 0 ? tone.first_partial : 1; k <= 8; k++) {
+                 exp2((tone.glide_cents * t - tone.scoop_cents * exp(-20 * t) +
+                       tone.vibrato_cents * sin(2 * M_PI * 6 * t)) /
+                      1200);
+        for (int k = tone.first_partial > 0 ? tone.first_partial : 1; k <= (tone.is_sine ? 1 : 8);
+             k++) {
             const double ratio = k * sqrt((1 + tone.stiffness * k * k) / (1 + tone.stiffness));
             sound[first + i] +=
                 tone.amplitude * edge * exp(-tone.decay * k * t) * sin(ratio * phase) / k;
@@ -94,16 +99,46 @@ static const struct {
      ", 'match': {'pitch': 'frequency'}",
      "",
      NULL},
+    {"a steep glide, with silence skipped",
+     {{0, 1, 170, .amplitude = 0.3, .glide_cents = 1200}},
+     ", 'skip_silence': true",
+     ", 'position': 0.5",
+     NULL},
+    {"a scoop",
+     {{0.1, 1, 250, .amplitude = 0.3, .scoop_cents = 250}},
+     ", 'slices': 'silence'",
+     "",
+     "slide into the note"},
+    {"a start that wavers",
+     {{0, 2, 220, .amplitude = 0.3}, {0, 0.4, 231, .amplitude = 0.12}},
+     "",
+     "",
+     "clearer place"},
+    {"a leap under a position",
+     {{0, 0.6, 200, .amplitude = 0.3}, {0.6, 0.6, 250, .amplitude = 0.3}},
+     "",
+     ", 'position': 0.16",
+     "are moved"},
+    {"a leap, backwards with silence skipped",
+     {{0, 0.6, 200, .amplitude = 0.3}, {0.6, 0.6, 250, .amplitude = 0.3}},
+     ", 'skip_silence': true",
+     ", 'position': 0.48, 'speed': -1",
+     "are moved"},
+    {"a slice with a second note",
+     {{0, 2.9, 200, .amplitude = 0.2}, {0, 1, 265, .amplitude = 0.32}},
+     ", 'slices': 1, 'order': 'cycle'",
+     "",
+     "1 of the 3 slices"},
     {"a note over a softer one, a tone away",
      {{0, 2, 200, .amplitude = 0.15}, {0, 2, 226, .amplitude = 0.4}},
      "",
      ", 'position': 0.1",
-     NULL},
+     "only on average"},
     {"a note over a softer one, a fourth away",
      {{0, 2, 180, .amplitude = 0.25}, {0, 2, 241, .amplitude = 0.4}},
      "",
      ", 'position': 0.1",
-     NULL},
+     "strongest"},
     {"a chord",
      {{0, 2, 180, .amplitude = 0.3}, {0, 2, 253, .amplitude = 0.3}},
      "",
@@ -188,15 +223,15 @@ START_TEST(a_grain_ends_with_the_note_that_it_is_tuned_to)
 }
 END_TEST
 
-START_TEST(a_written_position_keeps_its_grain_whole_and_a_note_names_the_leap)
+START_TEST(a_grain_that_is_placed_over_short_notes_stays_whole_and_a_note_names_the_leap)
 {
     write_tones(
-        (struct tone[]){{0, 0.4, 200, .amplitude = 0.3}, {0.4, 0.4, 250, .amplitude = 0.3}});
-    write_json("score.json",
-               "{'clouds': [{'length': 1, 'rate': 1, 'duration': 0.5, 'position': 0.05, "
-               "'frequency': 225, 'source': {'file': 'take.wav', 'root': 'auto'}}]}");
+        (struct tone[]){{0, 0.2, 200, .amplitude = 0.2}, {0.2, 0.4, 250, .amplitude = 0.4}});
+    write_json("score.json", "{'clouds': [{'length': 1, 'rate': 1, 'duration': 1, 'position': 0, "
+                             "'frequency': 225, 'envelope': 'expodec', 'source': {'file': "
+                             "'take.wav', 'root': 'auto'}}]}");
     ASSERT_CONTAINS(shell_ok("granum compile score.json").err, "from one note into the next");
-    ASSERT_CONTAINS(shell_ok("granum compile score.json").out, "1,0,0.5,");
+    ASSERT_CONTAINS(shell_ok("granum compile score.json").out, "1,0,1,");
 }
 END_TEST
 
@@ -243,6 +278,64 @@ START_TEST(a_steady_note_keeps_its_octave_and_takes_no_glissando)
 }
 END_TEST
 
+/* In all but the last, the analysis frames show another pitch than the note's. */
+static const struct {
+    const char *name;
+    struct tone tones[2];
+    double seconds;
+    double hz;
+} DISGUISES[] = {
+    {"the clang of a bar",
+     {{0, 2, 300, .amplitude = 0.08, .decay = 1, .is_sine = true},
+      {0, 2, 1590, .amplitude = 0.8, .decay = 10, .is_sine = true}},
+     0.1,
+     300},
+    {"a chiff", {{0, 0.07, 200, .amplitude = 0.05}, {0.07, 1, 400, .amplitude = 0.3}}, 0.06, 400},
+    {"a short loop",
+     {{0, 2, 110, .amplitude = 0.2, .first_partial = 3},
+      {0, 2, 1100, .amplitude = 0.3, .is_sine = true}},
+     0.3,
+     1100},
+    {"two partials, read briefly",
+     {{0, 2, 400, .amplitude = 0.4, .is_sine = true},
+      {0, 2, 1100, .amplitude = 0.2, .is_sine = true}},
+     0.04,
+     400},
+    {"a partial that would alias",
+     {{0, 2, 110, .amplitude = 0.5, .first_partial = 7},
+      {0, 2, 2860, .amplitude = 0.2, .is_sine = true}},
+     0.3,
+     770},
+    {"a whole note over a softer one that lasts",
+     {{0, 2.5, 220, .amplitude = 0.08, .decay = 0.3}, {0, 2, 590, .amplitude = 0.5, .decay = 5}},
+     0.1,
+     590},
+};
+
+START_TEST(the_root_is_the_note_and_not_its_attack_or_a_common_period)
+{
+    write_tones(DISGUISES[_i].tones);
+    const struct list list =
+        list_of_cloud("'length': 1, 'rate': 1, 'duration': %g, 'position': 0, 'frequency': %g, "
+                      "'source': {'file': 'take.wav', 'root': 'auto'}",
+                      DISGUISES[_i].seconds, DISGUISES[_i].hz);
+    const double cents = 1200 * log2(list_numbers(&list, "speed")[0]);
+    ck_assert_msg(fabs(cents) < 5, "%s is %g cents off", DISGUISES[_i].name, cents);
+}
+END_TEST
+
+START_TEST(a_pluck_keeps_its_attack_though_its_pitch_settles)
+{
+    write_tones((struct tone[2]){{0, 1, 220, .amplitude = 0.3, .decay = 4, .scoop_cents = -100}});
+    write_json("score.json",
+               "{'clouds': [{'length': 1, 'rate': 1, 'frequency': 220, "
+               "'source': {'file': 'take.wav', 'root': 'auto', 'slices': 'silence'}}]}");
+    const char *messages = shell_ok("granum compile score.json").err;
+    ASSERT_CONTAINS(messages, "in tune only on average");
+    ck_assert_ptr_null(strstr(messages, "slide into"));
+}
+END_TEST
+
 START_TEST(the_envelope_decides_which_note_is_heard_and_a_written_glissando_stays)
 {
     write_tones(
@@ -277,9 +370,12 @@ void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, both_halves_of_each_note_are_within_5_cents, CASES);
     ADD_FOR_EACH(tests, a_grain_ends_with_the_note_that_it_is_tuned_to, SUCCESSIONS);
-    tcase_add_test(tests, a_written_position_keeps_its_grain_whole_and_a_note_names_the_leap);
+    tcase_add_test(tests,
+                   a_grain_that_is_placed_over_short_notes_stays_whole_and_a_note_names_the_leap);
     tcase_add_loop_test(tests, vibrato_swings_about_the_pitch_and_does_not_end_a_grain, 0, 2);
     ADD_FOR_EACH(tests, a_steady_note_keeps_its_octave_and_takes_no_glissando, STEADY);
+    ADD_FOR_EACH(tests, the_root_is_the_note_and_not_its_attack_or_a_common_period, DISGUISES);
+    tcase_add_test(tests, a_pluck_keeps_its_attack_though_its_pitch_settles);
     tcase_add_loop_test(
         tests, the_envelope_decides_which_note_is_heard_and_a_written_glissando_stays, 0, 2);
     tcase_add_test(tests, the_recipe_keys_holds_a_steady_moment_of_a_phrase);

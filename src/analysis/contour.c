@@ -16,6 +16,13 @@ static const double FIRST_REACH_CENTS = 300;
 /* A slope must leave at most this share of the stray, which it does not between two notes. */
 static const double WORTHWHILE_STRAY_RATIO = 0.8;
 
+/* A decay is followed down to the first of these shares of its level, and must reach the second. */
+static const double LEAST_DECAYED_LEVEL = 0.03;
+static const double MOST_DECAYED_LEVEL = 0.35;
+static const double RESTRUCK_RATIO = 1.5; /* A level that rises so much is not dying away. */
+static const double LONGEST_DECAY_SECONDS = 2;
+static const double ATTACK_SECONDS = 0.06;
+
 struct pitch_point {
     double cents; /* Above 1 Hz. */
     double at;    /* A fraction of the grain, from its middle. */
@@ -86,11 +93,9 @@ static double median_cents(struct pitch_points *points)
     return points->items[middle].cents;
 }
 
-/* Octaves do not count, since a frame may be wrong by one, and a leap of one is still in tune. */
 static double cents_off(struct pitch_line line, struct pitch_point point)
 {
-    const double off = point.cents - line.cents - line.glide_cents * point.at;
-    return off - 1200 * floor(off / 1200 + 0.5);
+    return within_octave(point.cents - line.cents - line.glide_cents * point.at);
 }
 
 /* Fits a new line to the points within reach of an old one. */
@@ -166,4 +171,41 @@ struct contour contour_of(const struct grain_read *reading)
                             .spread_cents = line.spread_cents,
                             .centre = line.centre + 0.5,
                             .unpitched = 1 - points.pitched_power / points.power};
+}
+
+bool contour_rises_from(const struct analysis *analysis, double seconds, double within_seconds,
+                        double level)
+{
+    bool rises = seconds < within_seconds;
+    const size_t end = analysis_frame_at(analysis, seconds);
+    for (size_t i = analysis_frame_at(analysis, seconds - within_seconds); !rises && i < end; i++) {
+        rises = analysis->track[DESCRIPTOR_LEVEL][i] < level;
+    }
+    return rises;
+}
+
+struct decay contour_decay(const struct analysis *analysis, double from_seconds)
+{
+    const float *level = analysis->track[DESCRIPTOR_LEVEL];
+    const size_t first = analysis_frame_at(analysis, from_seconds);
+    const size_t last = analysis_frame_at(analysis, from_seconds + LONGEST_DECAY_SECONDS);
+    size_t quietest = first;
+    for (size_t i = first; i <= last && level[i] > LEAST_DECAYED_LEVEL * level[first] &&
+                           level[i] <= RESTRUCK_RATIO * level[quietest];
+         i++) {
+        quietest = level[i] < level[quietest] ? i : quietest;
+    }
+    const double seconds = (double)quietest / ANALYSIS_RATE_HZ - TAIL_SECONDS;
+    const double left = level[analysis_frame_at(analysis, seconds)];
+    if (seconds <= from_seconds || left >= MOST_DECAYED_LEVEL * level[first]) {
+        return (struct decay){0};
+    }
+    size_t attack = first;
+    const size_t earliest = analysis_frame_at(analysis, from_seconds - LONGEST_DECAY_SECONDS);
+    for (float top = level[first]; attack > earliest && RESTRUCK_RATIO * level[attack] > top;) {
+        top = fmaxf(top, level[--attack]);
+    }
+    return contour_rises_from(analysis, (double)attack / ANALYSIS_RATE_HZ, ATTACK_SECONDS, left)
+               ? (struct decay){seconds, level[quietest] / level[first]}
+               : (struct decay){0};
 }

@@ -1,4 +1,5 @@
-/* Sums up the pitches of the analysis frames that a grain reads, as a level or sloping line. */
+/* Sums up the pitches of the analysis frames that a grain reads, as a level or sloping line,
+ * and tells how the level rises and falls about them. */
 #ifndef GRANUM_ANALYSIS_CONTOUR_H
 #define GRANUM_ANALYSIS_CONTOUR_H
 
@@ -19,6 +20,26 @@ struct contour {
 };
 
 struct contour contour_of(const struct grain_read *reading);
+
+/* Whether the sound was below a level at some time in so many seconds before another. */
+bool contour_rises_from(const struct analysis *analysis, double seconds, double within_seconds,
+                        double level);
+
+#define TAIL_SECONDS 0.15
+
+/* How a struck sound dies away. Its tail is the last TAIL_SECONDS that are heard of it. */
+struct decay {
+    double tail_seconds; /* Where that starts. 0 if there is none, or it may be an older sound. */
+    double level;        /* At its end, over that at the start of the decay. */
+};
+
+struct decay contour_decay(const struct analysis *analysis, double from_seconds);
+
+/* Octaves do not count, since a frame may be wrong by one, and a leap of one is still in tune. */
+static inline double within_octave(double cents)
+{
+    return cents - 1200 * floor(cents / 1200 + 0.5);
+}
 
 /* The level at a fraction, from 0 to 1, of the grain. */
 static inline double outline_at(const struct envelope_outline *outline, double fraction)

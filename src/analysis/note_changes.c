@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "analysis/tuner.h"
+#include "analysis/contour.h"
 #include "base/memory.h"
 
 enum {
@@ -34,12 +34,6 @@ struct pitch_track {
     const float *level; /* By analysis frame. */
     double faint_level;
 };
-
-/* Octaves do not count, since a frame may be wrong by one. */
-static double within_octave(double cents)
-{
-    return cents - 1200 * floor(cents / 1200 + 0.5);
-}
 
 /* It is in the octave of the last. */
 static double mean_cents(const struct pitch_track *track, size_t first, size_t end)

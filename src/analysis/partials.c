@@ -11,6 +11,7 @@ enum {
     CENTRING_ROUNDS = 3,
     RIVAL_PEAKS = 5,
     HIGHEST_OVERTONE = 3,
+    LOWEST_LONE_HARMONIC = 5,
 };
 
 /* Shares of the power of a note's strongest partial. */
@@ -19,6 +20,7 @@ static const double FUNDAMENTAL_SHARE = 0.1; /* What a rival's first partial mus
 /* A rival must be so much stronger than the note near the guide. */
 static const double RIVAL_MARGIN = 1.25;
 static const double LOWEST_RIVAL = 0.45; /* As a share of the guide. */
+static const double LONE_SHARE = 0.7;    /* Of the whole series. */
 
 struct band {
     double power;
@@ -58,6 +60,12 @@ static struct band partial_of(const struct partial_spectrum *spectrum, double pi
     const double reach =
         min_double(max_double(spectrum->blur, centre * spectrum->wobble), pitch / 2);
     return band_between(spectrum, centre - reach, centre + reach);
+}
+
+double partials_share(const struct partial_spectrum *spectrum, double frequency)
+{
+    const double all = band_between(spectrum, 0, (double)spectrum->bins).power;
+    return all > 0 ? partial_of(spectrum, frequency, 1).power / all : 0;
 }
 
 /* Moves a pitch to the mean of what its partials say, each of which lies at its centroid. Under
@@ -126,6 +134,18 @@ static bool is_phantom(const struct harmonic_series *series)
     return first > 1 && row < (resumes ? 4 : first == 2 ? 2 : 3);
 }
 
+/* A sampler's short loop repeats at a low pitch, of which the note is one high harmonic. */
+static bool is_lone_harmonic(const struct harmonic_series *series)
+{
+    const double *power = series->power;
+    bool lone = false;
+    for (size_t k = LOWEST_LONE_HARMONIC; k < NOTE_HARMONICS; k++) {
+        lone |= power[k] > LONE_SHARE * series->total &&
+                max_double(power[k - 1], power[k + 1]) < 2 * ABSENT_SHARE * power[k];
+    }
+    return lone;
+}
+
 /* The bins of the highest peaks from `first` on, highest first. Returns their number. */
 static size_t find_peaks(const struct partial_spectrum *spectrum, size_t first,
                          size_t peaks[RIVAL_PEAKS + 1])
@@ -156,7 +176,7 @@ struct spectral_note partials_find_note(const struct partial_spectrum *spectrum,
 {
     const struct harmonic_series guided = series_near(spectrum, guide);
     const struct spectral_note note = note_of(spectrum, &guided);
-    const bool real = !is_phantom(&guided);
+    const bool real = !is_phantom(&guided) && !is_lone_harmonic(&guided);
     if (real && note.share >= SOLE_NOTE_SHARE) {
         return note;
     }

@@ -32,6 +32,9 @@ struct spectral_note {
 /* It is the note near `guide`, unless that is none or another is clearly stronger. */
 struct spectral_note partials_find_note(const struct partial_spectrum *spectrum, double guide);
 
+/* The share of all the power that lies in the partial at a frequency. */
+double partials_share(const struct partial_spectrum *spectrum, double frequency);
+
 /* The pitch near `guide`, however faint its partials are. */
 double partials_centre(const struct partial_spectrum *spectrum, double guide);
 

@@ -32,6 +32,7 @@ static const double UNPITCHED_CENTS = 100;
 static const double UNPITCHED_NOTE_CENTS = 30;
 static const double IMPURE_CENTS = 60;
 static const double MOST_DISAGREEMENT_CENTS = 15;
+static const double RIVAL_CENTS = 120; /* Times the share that a note lacks, to sound alone. */
 
 /* The spectrum gives the mean pitch of the low partials. A note that sounds alone is moved half way
  * to the pitch of its period, but no farther than this. */
@@ -39,11 +40,25 @@ static const double MOST_PULL_CENTS = 2;
 /* One that strays less than this is held, and has no vibrato. It is moved half way to its median,
  * which a scoop at its start does not sway. */
 static const double HELD_STRAY_CENTS = 18;
+static const double MOST_MOVE_CENTS = 3; /* By both, so that the partials stay in tune. */
 
 /* The thump of an attack can seem an octave or more below its note. A pitch is really that of an
  * overtone whose series has this share of its power, if the sound goes on at that overtone. */
 static const double OVERTONE_SHARE = 0.8;
 static const double SEQUEL_SECONDS = 0.3;
+/* The chiff of a wind instrument can be an octave low too. It lasts so long, from a quiet of this
+ * share of its level, and the note then swells by this ratio. */
+static const double CHIFF_SECONDS = 0.12;
+static const double QUIET_SHARE = 0.125;
+static const double SWELL_RATIO = 2;
+
+/* The clang of a struck bar or string can drown its note, which is what rings on in its tail. */
+static const double LOWEST_TAIL_HZ = 200; /* Below it lie hum and the thud of a soundboard. */
+static const double OTHER_NOTE_RATIO = 1.2;
+static const double BARE_OVERTONE_SHARE = 0.05;
+
+/* In fewer periods than this, the partials of a pitch are so wide that any sound fits them. */
+static const double TELLING_PERIODS = 12;
 
 struct remembered_reading {
     struct grain_read reading;
@@ -67,11 +82,18 @@ struct excerpt {
     size_t count; /* Of samples. */
     const struct fft_plan *plan;
     double bin_hz;
+    double top_hz;  /* The highest pitch. */
     float *samples; /* Then zeros, up to the size of the transform. */
     float *window;  /* These two likewise. */
     float *spare;
     float *room; /* For a spectrum, and then for the transform's scratch. */
     float window_sum;
+};
+
+/* The note that rings on after a stretch. */
+struct tail {
+    double hz;    /* Or 0. */
+    double share; /* Its power, over that of the stretch. */
 };
 
 /* Where the power of some samples lies, in samples. */
@@ -246,7 +268,7 @@ static struct partial_spectrum spectrum_of(const struct tuner *tuner, const stru
     memset(scratch, 0, fft_bin_room(size) * sizeof *scratch);
     tuner->kernels->add_power(scratch, fft_bin_room(size), bins);
     return (struct partial_spectrum){
-        scratch, size / 2 + 1, HIGHEST_PITCH_HZ / excerpt->bin_hz, blur_of(excerpt, spread),
+        scratch, size / 2 + 1, excerpt->top_hz / excerpt->bin_hz, blur_of(excerpt, spread),
         (LEAST_WOBBLE_CENTS + WOBBLE_PER_SPREAD * contour->spread_cents) / CENTS_PER_NEPER};
 }
 
@@ -290,11 +312,14 @@ static struct excerpt excerpt_of(struct tuner *tuner, const struct grain_read *r
     float *samples = workspace_take(&tuner->workspace,
                                     3 * size + 2 * fft_bin_room(size) + fft_scratch_room(size));
     memset(samples, 0, 3 * size * sizeof *samples);
+    /* Above a third of a lowered rate, a peak may be the alias of a higher partial. */
+    const double true_hz = rate_hz < reading->sound->rate_hz ? rate_hz / 3 : INFINITY;
     struct excerpt excerpt = {.from = from,
                               .to = from + share,
                               .count = count,
                               .plan = plan,
                               .bin_hz = (double)count / (share * seconds * (double)size),
+                              .top_hz = min_double(true_hz, HIGHEST_PITCH_HZ),
                               .samples = samples,
                               .window = samples + size,
                               .spare = samples + 2 * size,
@@ -313,16 +338,41 @@ static struct time_spread play_straight(struct tuner *tuner, const struct grain_
 
 static double true_harmonic(const struct grain_read *reading, struct spectral_note note, double hz)
 {
-    if (note.overtone_share < OVERTONE_SHARE) {
+    const double start = reading->start_seconds;
+    const double end = start + clamped(reading->travel_seconds, 0, LONGEST_SECONDS);
+    const double level = analysis_loudest(reading->analysis, start, end);
+    const bool is_chiff = contour_rises_from(reading->analysis, start,
+                                             CHIFF_SECONDS - (end - start), QUIET_SHARE * level);
+    const bool is_thump = note.overtone_share >= OVERTONE_SHARE;
+    if (!is_chiff && !is_thump) {
         return 1;
     }
-    const double start = reading->start_seconds;
-    const double end =
-        start + clamped(reading->travel_seconds, 0, LONGEST_SECONDS) + SEQUEL_SECONDS;
-    const double overtone = (double)note.overtone;
-    const double sequel_hz =
-        analysis_describe(reading->analysis, start, end).value[DESCRIPTOR_PITCH];
-    return fabs(sequel_hz / hz - overtone) < 0.1 ? overtone : 1;
+    const struct description sequel =
+        analysis_describe(reading->analysis, start, end + SEQUEL_SECONDS);
+    const double ratio = sequel.value[DESCRIPTOR_PITCH] / hz;
+    if (is_thump && fabs(ratio - (double)note.overtone) < 0.1) {
+        return (double)note.overtone;
+    }
+    return is_chiff && fabs(ratio - 2) < 0.1 && sequel.value[DESCRIPTOR_LEVEL] > SWELL_RATIO * level
+               ? 2
+               : 1;
+}
+
+static bool is_other_note(double hz, double other_hz)
+{
+    return max_double(hz / other_hz, other_hz / hz) > OTHER_NOTE_RATIO;
+}
+
+/* A clang is little more than one partial. A tail above a note that sounds alone is a harmonic that
+ * outlasts the first, and one that is not as loud in the stretch is a new note. */
+static bool is_clang(const struct partial_spectrum *spectrum, struct spectral_note note,
+                     double tail_pitch, double tail_share)
+{
+    const bool is_bare =
+        note.overtone_share < BARE_OVERTONE_SHARE || note.overtone_share >= OVERTONE_SHARE;
+    return tail_pitch > 0 && is_bare && is_other_note(tail_pitch, note.pitch) &&
+           (tail_pitch < note.pitch || note.share < SOLE_NOTE_SHARE) &&
+           partials_share(spectrum, tail_pitch) > tail_share / 2;
 }
 
 static struct heard_pitch pitch_of_contour(const struct contour *contour, double hz)
@@ -333,9 +383,9 @@ static struct heard_pitch pitch_of_contour(const struct contour *contour, double
 
 /* The contour decides alone if the stretch is too short to tell its partials apart. */
 static struct heard_pitch hear(struct tuner *tuner, const struct grain_read *reading,
-                               struct contour contour)
+                               struct contour contour, struct tail tail)
 {
-    const double rough_hz = contour.hz > 0 ? contour.hz : reading->guide_hz;
+    const double rough_hz = contour.hz > 0 ? contour.hz : tail.hz > 0 ? tail.hz : reading->guide_hz;
     if (contour.is_silent || rough_hz * fabs(reading->travel_seconds) <= 1) {
         return pitch_of_contour(&contour, rough_hz);
     }
@@ -366,17 +416,72 @@ static struct heard_pitch hear(struct tuner *tuner, const struct grain_read *rea
     }
     const struct spectral_note note = partials_find_note(&spectrum, guide);
     struct heard_pitch pitch = pitch_of_contour(&contour, note.pitch * excerpt.bin_hz);
-    pitch.hz *= true_harmonic(reading, note, pitch.hz);
+    const double harmonic = true_harmonic(reading, note, pitch.hz);
+    if (harmonic == 1 && is_clang(&spectrum, note, tail.hz / excerpt.bin_hz, tail.share)) {
+        return (struct heard_pitch){tail.hz, 1, IMPURE_CENTS};
+    }
+    pitch.hz *= harmonic;
     const double apart = CENTS_PER_NEPER * portable_log(guide / note.pitch);
     if (note.share >= SOLE_NOTE_SHARE) {
         const double cents = clamped(apart / 2, -MOST_PULL_CENTS, MOST_PULL_CENTS) +
                              (contour.stray_cents < HELD_STRAY_CENTS ? contour.skew_cents / 2 : 0);
-        pitch.hz *= portable_exp(cents / CENTS_PER_NEPER);
+        pitch.hz *=
+            portable_exp(clamped(cents, -MOST_MOVE_CENTS, MOST_MOVE_CENTS) / CENTS_PER_NEPER);
     }
-    pitch.doubt_cents = contour.stray_cents + UNPITCHED_NOTE_CENTS * contour.unpitched +
-                        IMPURE_CENTS * (1 - note.share) +
-                        min_double(fabs(apart) / 2, MOST_DISAGREEMENT_CENTS);
+    pitch.doubt_cents =
+        contour.stray_cents + fabs(contour.skew_cents) / 2 +
+        UNPITCHED_NOTE_CENTS * contour.unpitched + IMPURE_CENTS * (1 - note.share) +
+        RIVAL_CENTS * max_double(SOLE_NOTE_SHARE - note.share, 0) +
+        min_double(harmonic == 1 ? fabs(apart) / 2 : INFINITY, MOST_DISAGREEMENT_CENTS);
     return pitch;
+}
+
+static struct grain_read reading_about(struct grain_read reading, double middle, double seconds)
+{
+    reading.start_seconds = middle - seconds / 2;
+    reading.travel_seconds = seconds;
+    reading.straightens = false;
+    return reading;
+}
+
+/* It is only listened to if the frames show another note there. */
+static struct tail hear_tail(struct tuner *tuner, const struct grain_read *reading,
+                             double centre_seconds, double hz)
+{
+    const struct decay decay = contour_decay(reading->analysis, centre_seconds);
+    if (decay.tail_seconds == 0) {
+        return (struct tail){0};
+    }
+    const struct grain_read last =
+        reading_about(*reading, decay.tail_seconds + TAIL_SECONDS / 2, TAIL_SECONDS);
+    const struct contour contour = contour_of(&last);
+    if (contour.hz == 0 || (hz > 0 && !is_other_note(contour.hz, hz))) {
+        return (struct tail){0};
+    }
+    const struct heard_pitch pitch = hear(tuner, &last, contour, (struct tail){0});
+    return (struct tail){
+        pitch.doubt_cents <= NOTE_DOUBT_CENTS && pitch.hz >= LOWEST_TAIL_HZ ? pitch.hz : 0,
+        decay.level * decay.level};
+}
+
+/* The frames can give a pitch far below the true one. A stretch that is too short to show that is
+ * first heard with some of the sound about it. */
+static struct heard_pitch hear_in_context(struct tuner *tuner, const struct grain_read *reading,
+                                          struct contour contour)
+{
+    const double centre_seconds = reading->start_seconds + contour.centre * reading->travel_seconds;
+    const struct tail tail = hear_tail(tuner, reading, centre_seconds, contour.hz);
+    if (contour.hz > 0 && contour.hz * fabs(reading->travel_seconds) < TELLING_PERIODS) {
+        const struct grain_read wide =
+            reading_about(*reading, centre_seconds, TELLING_PERIODS / contour.hz);
+        struct contour level = contour;
+        level.glide_cents = 0;
+        const struct heard_pitch pitch = hear(tuner, &wide, level, tail);
+        if (pitch.hz > OTHER_NOTE_RATIO * contour.hz) {
+            return pitch;
+        }
+    }
+    return hear(tuner, reading, contour, tail);
 }
 
 /* Many grains read just what another has: a slice, or the place that a held note matches. */
@@ -393,8 +498,8 @@ struct heard_pitch tuner_hear(struct tuner *tuner, const struct grain_read *read
         old->straightens != reading->straightens ||
         (known->guided && old->guide_hz != reading->guide_hz)) {
         const struct contour contour = contour_of(reading);
-        *known =
-            (struct remembered_reading){*reading, hear(tuner, reading, contour), contour.hz == 0};
+        *known = (struct remembered_reading){*reading, hear_in_context(tuner, reading, contour),
+                                             contour.hz == 0};
         workspace_release(&tuner->workspace);
     }
     return known->pitch;

@@ -9,7 +9,8 @@
 
 enum {
     OUTLINE_POINTS = 17,
-    NOTE_DOUBT_CENTS = 40, /* With more doubt than this, a stretch is not one note. */
+    CLEAR_DOUBT_CENTS = 10, /* With more doubt than this, a note may be heard over 5 cents off. */
+    NOTE_DOUBT_CENTS = 40,  /* With more doubt than this, a stretch is not one note. */
 };
 
 /* An envelope, at equal steps from a grain's start to its end. */

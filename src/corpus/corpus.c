@@ -124,7 +124,7 @@ static void add_places(struct corpus *corpus, uint32_t index)
         if (is_heard(plan, sound, profile.description.value[DESCRIPTOR_LEVEL])) {
             const int64_t middle =
                 frame_at((double)frame / ANALYSIS_RATE_HZ, sound->samples->rate_hz);
-            add_unit(corpus, (struct corpus_unit){index, {middle, middle}, profile});
+            add_unit(corpus, (struct corpus_unit){index, 0, {middle, middle}, profile});
         }
     }
 }
@@ -144,7 +144,7 @@ static void add_slices(struct corpus *corpus, uint32_t index)
         const double from = (double)slice->frames.first / analysis->sound_rate_hz;
         const double to = (double)slice->frames.end / analysis->sound_rate_hz;
         const double heard_to = min_double(to, from + heard_seconds(plan, INFINITY));
-        struct corpus_unit unit = {index, slice->frames, {.description = slice->description}};
+        struct corpus_unit unit = {index, 0, slice->frames, {.description = slice->description}};
         if (heard_to < to || plan->target != NULL) {
             unit.profile.description = analysis_describe(analysis, from, heard_to);
         }

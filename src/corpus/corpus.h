@@ -38,6 +38,7 @@ struct sound_profile {
 
 struct corpus_unit {
     uint32_t sound;
+    float aligning_cents;      /* The doubt that "align" adds to its pitch. */
     struct frame_range frames; /* For a place, it is empty and lies at the middle. */
     struct sound_profile profile;
 };
@@ -61,6 +62,7 @@ struct corpus {
     struct corpus_unit *units; /* By sound, then by time. */
     size_t unit_count;
     size_t unclear_units; /* Those that were left out as not one note. */
+    size_t scooped_units; /* Slices that start late, after a slide into their note. */
     enum vector_level vector_cap;
     struct corpus_sound target;
     double target_gain;   /* Brings the target's level among those of the sounds. */

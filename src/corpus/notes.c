@@ -9,21 +9,33 @@
 #include "base/threads.h"
 #include "numeric/level.h"
 
-enum { PLACES_PER_GRAIN = 4, MOST_STRIDE = 10, UNITS_PER_THREAD = 256 };
+enum { SCOOP_STEPS = 5, PLACES_PER_GRAIN = 4, MOST_STRIDE = 10, UNITS_PER_THREAD = 256 };
 
 /* So much doubt adds 1 to a squared distance in a match. */
 static const double DOUBT_STEP_CENTS = 5;
-static const double MOST_SPEED = 4; /* That is allowed for in what a grain reads. */
+static const double LEAST_SPEED = 1.0 / 16; /* These are allowed for in what a grain reads. */
+static const double MOST_SPEED = 4;
 /* A place that is half silence strays less, but plays half a grain. Each dB by which its level
  * rises or falls counts as so much doubt. */
 static const double CENTS_PER_RISE_DB = 1;
 /* In the choice of an opening, each dB below the sound's loudest counts as so much doubt. */
 static const double CENTS_PER_DB = 0.5;
 
+/* A scoop lies this far from its note, and takes at most this share of it. */
+static const double LEAST_SCOOP_CENTS = 20;
+static const double MOST_SCOOP_CENTS = 400;
+static const double MOST_SCOOP_SHARE = 0.4;
+/* It is skipped in steps of this length, each of which must save so much doubt. */
+static const double SCOOP_STEP_SECONDS = 0.04;
+static const double CENTS_PER_SCOOP_STEP = 1.5;
+static const double SUSTAINED_SHARE = 0.7; /* Of its level, which the note must reach. */
+
 /* A grain may always read this much. A slice's note is looked for this far in. */
 static const double LEAST_ROOM_SECONDS = 0.08;
 /* A note that ends this near the end of its slice ends there, since slices are cut more finely. */
 static const double SAME_END_SECONDS = 0.035;
+/* A grain that is moved into a note keeps off this much: the attack, or the slide to it. */
+static const double SLIDE_SECONDS = 0.06;
 
 static struct envelope_outline usual_envelope(const struct corpus_plan *plan)
 {
@@ -39,7 +51,7 @@ static struct envelope_outline usual_envelope(const struct corpus_plan *plan)
  * usual one, and so is not taken to slow it down. */
 static double seconds_read(const struct corpus_plan *plan, double hz)
 {
-    const double least = corpus_plan_matches(plan) ? 1 : 1 / MOST_SPEED;
+    const double least = corpus_plan_matches(plan) ? 1 : LEAST_SPEED;
     return plan->note_seconds *
            (hz > 0 && plan->note_hz > 0 ? clamped(plan->note_hz / hz, least, MOST_SPEED) : 1);
 }
@@ -78,6 +90,34 @@ double notes_room(const struct corpus_sound *sound, const struct corpus_unit *un
                          max_double(note.from_seconds, 0);
     const double centred = 2 * min_double(from - note.from_seconds, note.to_seconds - from);
     return max_double(min_double(centred, whole), LEAST_ROOM_SECONDS);
+}
+
+/* The fraction of the grain at which its power is centred. */
+static double outline_centre(const struct envelope_outline *outline)
+{
+    double power = 0;
+    double moment = 0;
+    for (size_t i = 0; i < OUTLINE_POINTS; i++) {
+        power += outline->level[i] * outline->level[i];
+        moment += outline->level[i] * outline->level[i] * (double)i / (OUTLINE_POINTS - 1);
+    }
+    return power > 0 ? moment / power : 0.5;
+}
+
+struct note_span notes_span_for(const struct corpus_sound *sound, const struct grain_read *reading)
+{
+    const double start = reading->start_seconds;
+    const double travel = reading->travel_seconds;
+    const struct note_span note =
+        note_span_at(&sound->changes, start + outline_centre(reading->envelope) * travel);
+    const bool crosses = min_double(start, start + travel) < note.from_seconds ||
+                         max_double(start, start + travel) > note.to_seconds;
+    const double from = max_double(note.from_seconds + SLIDE_SECONDS, 0);
+    const double to =
+        min_double(note.to_seconds, (double)(sound->samples->frames - 1) / sound->samples->rate_hz);
+    return crosses && !sound->samples->loops && to - from >= fabs(travel) / 2
+               ? (struct note_span){from, to}
+               : (struct note_span){0};
 }
 
 /* What a usual grain would read, if nothing ended it early. */
@@ -127,10 +167,51 @@ static double doubt_of_aligning(struct grain_read reading, double grains)
                        : 2 * NOTE_DOUBT_CENTS;
 }
 
+static bool is_scoop(const struct analysis *analysis, double from, double to, double note_hz)
+{
+    const double hz = analysis_describe(analysis, from, to).value[DESCRIPTOR_PITCH];
+    const double cents = hz > 0 && note_hz > 0 ? CENTS_PER_NEPER * portable_log(hz / note_hz) : 0;
+    return fabs(cents) > LEAST_SCOOP_CENTS && fabs(cents) < MOST_SCOOP_CENTS;
+}
+
+/* A voice or a wind instrument slides into its note. Starts a slice after that, if it is clearer
+ * so, and returns whether it did. One that dies away keeps its start, which is its attack. */
+static bool skip_scoop(const struct corpus *corpus, struct tuner *tuner,
+                       const struct envelope_outline *envelope, struct corpus_unit *unit)
+{
+    const struct corpus_sound *sound = &corpus->sounds[unit->sound];
+    const struct analysis *analysis = &sound->analysis;
+    const struct corpus_unit whole = *unit;
+    struct grain_read reading = reading_of(corpus, envelope, unit);
+    const double start = reading.start_seconds;
+    const double length =
+        min_double(corpus_unit_seconds(corpus, unit), notes_room(sound, unit, false));
+    const double held = start + MOST_SCOOP_SHARE * length;
+    if (analysis_loudest(analysis, held, start + length) <
+        SUSTAINED_SHARE * analysis_loudest(analysis, start, held)) {
+        return false;
+    }
+    double least = tuner_hear(tuner, &reading).doubt_cents;
+    for (size_t step = 1; step <= SCOOP_STEPS && least > CLEAR_DOUBT_CENTS; step++) {
+        const double skipped = min_double((double)step * SCOOP_STEP_SECONDS, held - start);
+        struct corpus_unit later = whole;
+        later.frames.first += frame_at(skipped, analysis->sound_rate_hz);
+        reading = reading_of(corpus, envelope, &later);
+        const struct heard_pitch pitch = tuner_hear(tuner, &reading);
+        const double doubt = pitch.doubt_cents + CENTS_PER_SCOOP_STEP * (double)step;
+        if (doubt < least && is_scoop(analysis, start, start + skipped, pitch.hz)) {
+            least = doubt;
+            *unit = later;
+        }
+    }
+    return unit->frames.first != whole.frames.first;
+}
+
 struct hearing {
     const struct corpus *corpus;
     bool *is_note; /* By unit. */
     atomic_size_t taken;
+    atomic_size_t scoops;
 };
 
 static void hear_units(void *context, size_t thread)
@@ -142,6 +223,8 @@ static void hear_units(void *context, size_t thread)
     struct tuner *tuner = tuner_new(corpus->vector_cap);
     for (size_t i = 0; (i = hearing->taken++) < corpus->unit_count;) {
         struct corpus_unit *unit = &corpus->units[i];
+        const bool skips =
+            corpus->plan.slice_kind != SLICES_NONE && skip_scoop(corpus, tuner, &envelope, unit);
         const struct grain_read reading = reading_of(corpus, &envelope, unit);
         const struct heard_pitch pitch = tuner_hear(tuner, &reading);
         double doubt = pitch.doubt_cents + CENTS_PER_RISE_DB * fabsf(unit->profile.rise_db) +
@@ -149,11 +232,13 @@ static void hear_units(void *context, size_t thread)
         if (pitch.hz > 0) {
             unit->profile.description.value[DESCRIPTOR_PITCH] = (float)pitch.hz;
             const double grains = corpus->plan.aligned_grains;
-            doubt += grains > 0 ? doubt_of_aligning(reading, grains) : 0;
+            unit->aligning_cents = grains > 0 ? (float)doubt_of_aligning(reading, grains) : 0;
+            doubt += unit->aligning_cents;
         }
         const double spread = unit->profile.spread;
         unit->profile.spread = (float)sqrt(spread * spread + doubt / DOUBT_STEP_CENTS);
         hearing->is_note[i] = pitch.doubt_cents <= NOTE_DOUBT_CENTS;
+        hearing->scoops += skips && hearing->is_note[i];
     }
     tuner_free(tuner);
 }
@@ -162,7 +247,7 @@ void notes_sift_units(struct corpus *corpus, size_t threads)
 {
     const size_t count = corpus->unit_count;
     const size_t useful = count / UNITS_PER_THREAD + 1;
-    struct hearing hearing = {corpus, memory_new(count + 1, sizeof *hearing.is_note), 0};
+    struct hearing hearing = {corpus, memory_new(count + 1, sizeof *hearing.is_note), 0, 0};
     threads_run(threads < useful ? threads : useful, hear_units, &hearing);
     bool has_note = false;
     for (size_t i = 0; i < count; i++) {
@@ -175,6 +260,7 @@ void notes_sift_units(struct corpus *corpus, size_t threads)
         }
     }
     corpus->unclear_units = count - corpus->unit_count;
+    corpus->scooped_units = hearing.scoops;
     free(hearing.is_note);
 }
 
@@ -182,7 +268,7 @@ static struct corpus_unit place_at(const struct corpus *corpus, uint32_t index, 
 {
     const struct corpus_sound *sound = &corpus->sounds[index];
     const int64_t middle = frame_at((double)frame / ANALYSIS_RATE_HZ, sound->samples->rate_hz);
-    struct corpus_unit place = {index, {middle, middle}, {.frame = (uint32_t)frame}};
+    struct corpus_unit place = {index, 0, {middle, middle}, {.frame = (uint32_t)frame}};
     place.profile.description.value[DESCRIPTOR_PITCH] =
         (float)corpus_pitch_near(sound, (double)frame / ANALYSIS_RATE_HZ);
     return place;
@@ -195,13 +281,16 @@ static void add_opening(struct corpus *corpus, struct tuner *tuner,
     struct corpus_unit place = place_at(corpus, index, 0);
     struct grain_read reading = reading_of(corpus, envelope, &place);
     reading.start_seconds = 0;
-    if (tuner_hear(tuner, &reading).doubt_cents + doubt_of_shortening(corpus, &place, &reading) <=
-        NOTE_DOUBT_CENTS) {
+    const double own_doubt = tuner_hear(tuner, &reading).doubt_cents;
+    const double at_start = own_doubt + doubt_of_shortening(corpus, &place, &reading);
+    if (own_doubt <= CLEAR_DOUBT_CENTS && at_start <= NOTE_DOUBT_CENTS) {
         return;
     }
     const size_t reach = (size_t)(corpus->plan.note_seconds * ANALYSIS_RATE_HZ / 4);
     const float *level = sound->analysis.track[DESCRIPTOR_LEVEL];
-    double least = INFINITY;
+    /* A start that is a note is only given up for a place that is much clearer. */
+    const double to_beat = at_start <= NOTE_DOUBT_CENTS ? own_doubt / 2 : INFINITY;
+    double least = to_beat;
     for (size_t i = reach; i + reach < sound->analysis.frames;
          i += notes_stride(&corpus->plan, sound, i)) {
         if (sound->analysis.track[DESCRIPTOR_PITCH][i] == 0) {
@@ -220,7 +309,7 @@ static void add_opening(struct corpus *corpus, struct tuner *tuner,
             corpus->units[corpus->unit_count] = place;
         }
     }
-    corpus->unit_count += isfinite(least) != 0;
+    corpus->unit_count += least < to_beat;
 }
 
 void notes_find_openings(struct corpus *corpus, struct arena *arena)

@@ -1,9 +1,10 @@
-/* Moves grains out of silence, and away from the ends of their recordings. */
+/* Moves grains out of silence, away from the ends of their recordings, and into one note. */
 #include "schedule/placement.h"
 
 #include <math.h>
 
 #include "numeric/portable_math.h"
+#include "schedule/values/picks.h"
 
 /* A grain is not shortened below this to keep its middle out of silence. */
 static const double SHORT_GRAIN_SECONDS = 0.02;
@@ -63,8 +64,8 @@ static double start_inside(struct grain_travel travel, double last)
                       max_double(-travel.to_end, 0));
 }
 
-void place_grain(const struct source *source, double speed, double glissando, double *position,
-                 double *duration)
+static void place_in_sound(const struct source *source, double speed, double glissando,
+                           double *position, double *duration)
 {
     const struct samples *samples = source->data->samples;
     const struct sounding_parts *parts = &source->data->sounding;
@@ -93,15 +94,38 @@ void place_grain(const struct source *source, double speed, double glissando, do
     }
 }
 
+void place_grain(const struct source *source, struct note_span note, double speed, double glissando,
+                 double *position, double *duration)
+{
+    if (source_places_grains(source)) {
+        place_in_sound(source, speed, glissando, position, duration);
+    }
+    const double room = note.to_seconds - note.from_seconds;
+    if (room > 0) {
+        const struct samples *samples = source->data->samples;
+        const double seconds = (double)samples->frames / samples->rate_hz;
+        struct grain_travel travel = travel_of(speed * *duration, glissando);
+        shorten(&travel, duration, min_double(room / fabs(travel.to_end), 1));
+        travel.start = *position * seconds - note.from_seconds;
+        *position = (note.from_seconds + start_inside(travel, room)) / seconds;
+    }
+}
+
 void place_grains(struct evaluator *evaluator, double *positions, double *durations)
 {
     const double *index = evaluator_slot(evaluator, PARAMETER_SOURCE);
     const double *speed = evaluator_slot(evaluator, PARAMETER_SPEED);
     const double *glissando = evaluator_slot(evaluator, PARAMETER_GLISSANDO);
+    const bool has_picks = evaluator->cloud_state->cloud->picker_count > 0;
     for (size_t i = 0; i < evaluator->count; i++) {
         const struct source *source = &evaluator->score->sources[(size_t)index[i]];
-        if (source_places_grains(source)) {
-            place_grain(source, speed[i], glissando[i], &positions[i], &durations[i]);
-        }
+        const struct grain_tuning tuning =
+            has_picks ? evaluator->picks[i].tuning : (struct grain_tuning){0};
+        /* A grain whose glissando undoes a glide must read just what it was tuned by, and that was
+         * placed at a steady speed. */
+        const bool straightens = tuning.glissando != 0 && tuning.glissando != 1;
+        place_grain(source, tuning.note,
+                    speed[i] * (straightens ? travel_of(1, glissando[i]).to_end : 1),
+                    straightens ? 1 : glissando[i], &positions[i], &durations[i]);
     }
 }

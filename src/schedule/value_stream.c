@@ -80,6 +80,11 @@ static double *column_of(const struct value_stream *self, enum parameter_id id)
     return self->columns + (1 + (size_t)(found - self->written)) * self->capacity;
 }
 
+static bool moves_grains(const struct cloud *cloud)
+{
+    return cloud->places_grains || cloud->moves_into_notes;
+}
+
 /* Works out the parameters that vary, for the batch that the evaluator is bound to. */
 static void fill_columns(struct value_stream *self)
 {
@@ -93,7 +98,7 @@ static void fill_columns(struct value_stream *self)
     if (self->aligns) {
         attack_timing_apply(&self->attack_timing, evaluator, column_of(self, PARAMETER_POSITION));
     }
-    double *durations = cloud->places_grains ? column_of(self, PARAMETER_DURATION) : NULL;
+    double *durations = moves_grains(cloud) ? column_of(self, PARAMETER_DURATION) : NULL;
     if (durations != NULL) {
         place_grains(evaluator, column_of(self, PARAMETER_POSITION), durations);
     }
@@ -185,7 +190,7 @@ static bool varies(const struct score *score, const struct cloud *cloud, size_t 
     return (cloud->value[id] != NULL && cloud->value[id]->kind != VALUE_CONSTANT) ||
            (id == PARAMETER_AMPLITUDE && cloud_adjusts_amplitude(cloud)) ||
            (id == PARAMETER_POSITION && score_cloud_aligns(score, cloud)) ||
-           ((id == PARAMETER_POSITION || id == PARAMETER_DURATION) && cloud->places_grains);
+           ((id == PARAMETER_POSITION || id == PARAMETER_DURATION) && moves_grains(cloud));
 }
 
 struct parameter_set cloud_streams_differ(const struct score *score, struct index_range clouds,

@@ -29,9 +29,10 @@ struct picker {
     double root_hz; /* 0 for the pitch where the grain reads. */
     bool retunes;   /* To the pitch that the match asks for, and not to the cloud's frequency. */
     /* These are for a root of 0. */
-    bool straightens;   /* It sets the grain's glissando. */
-    bool opens;         /* A grain is centred on its sound's one unit, if that has one. */
-    bool keeps_to_note; /* A grain ends before it would read on into another note. */
+    bool straightens;     /* It sets the grain's glissando. */
+    bool opens;           /* A grain is centred on its sound's one unit, if that has one. */
+    bool keeps_to_note;   /* A grain ends before it would read on into another note. */
+    bool moves_into_note; /* One that the score places is moved to lie within one note. */
     double longest_grain_seconds;
     struct envelope_outline envelope;
 

@@ -10,9 +10,6 @@ enum { TUNING_ROUNDS = 5 };
 /* A speed that changes by less than this share reads what is heard as the same stretch. */
 static const double SETTLED_SHARE = 0.03;
 
-/* A grain that crosses into another note is remarked on if that leaves so much doubt. */
-static const double CROSSING_DOUBT_CENTS = 15;
-
 /* One grain, with the children of the value that is being worked out. */
 struct picked_grain {
     struct pick pick; /* Its unit is set, if it has one. */
@@ -47,6 +44,11 @@ static double room_of(const struct picked_grain *grain)
 static bool has_slice(const struct picked_grain *grain)
 {
     return grain->pick.unit != NULL && grain->pick.picker->has_slices;
+}
+
+static bool is_moved(const struct picked_grain *grain)
+{
+    return grain->pick.tuning.note.to_seconds > 0;
 }
 
 static double wrapped_position(const struct picked_grain *grain)
@@ -95,9 +97,10 @@ static struct grain_read reading_at(struct picked_grain grain, double speed)
     grain.speed = speed < 0 ? -1 : 1;
     double position = grain.pick.unit != NULL ? position_of(&grain) : wrapped_position(&grain);
     seconds = grain.duration;
-    if (source_places_grains(grain.source)) {
+    if (source_places_grains(grain.source) || is_moved(&grain)) {
         grain.duration /= pace;
-        place_grain(grain.source, grain.speed * pace, 1, &position, &grain.duration);
+        place_grain(grain.source, grain.pick.tuning.note, grain.speed * pace, 1, &position,
+                    &grain.duration);
         seconds = grain.duration * pace;
     }
     return (struct grain_read){.sound = grain.sound->samples,
@@ -109,9 +112,9 @@ static struct grain_read reading_at(struct picked_grain grain, double speed)
 }
 
 /* How much a grain reads depends on its speed, and that on the pitch of what it reads, so each is
- * worked out from the other until they settle. If they do not, the clearest note counts. */
-static struct heard_pitch root_of(struct tuner *tuner, const struct picked_grain *grain,
-                                  double wanted_hz)
+ * worked out from the other until they settle. If they do not, the longest reading counts,
+ * though the grain will read something else. */
+static struct heard_pitch root_of(struct tuner *tuner, struct picked_grain *grain, double wanted_hz)
 {
     struct grain_read reading = reading_at(*grain, grain->speed);
     double hz = corpus_pitch_near(grain->sound, reading.start_seconds + reading.travel_seconds / 2);
@@ -120,18 +123,25 @@ static struct heard_pitch root_of(struct tuner *tuner, const struct picked_grain
         const double rough_hz = tuner_rough_pitch(&reading);
         hz = rough_hz > 0 ? rough_hz : hz;
     }
-    struct heard_pitch clearest = {hz, 1, INFINITY};
+    struct heard_pitch surest = {hz, 1, 0};
+    double longest = -1;
     for (size_t round = 0; hz > 0 && round < TUNING_ROUNDS; round++) {
         reading = reading_at(*grain, grain->speed * wanted_hz / hz);
+        if (grain->pick.picker->moves_into_note && !is_moved(grain)) {
+            grain->pick.tuning.note = notes_span_for(grain->sound, &reading);
+            reading = reading_at(*grain, grain->speed * wanted_hz / hz);
+        }
         reading.guide_hz = hz;
         const struct heard_pitch heard = tuner_hear(tuner, &reading);
         if (fabs(heard.hz / hz - 1) < SETTLED_SHARE) {
             return heard;
         }
-        clearest = heard.doubt_cents < clearest.doubt_cents ? heard : clearest;
+        surest = fabs(reading.travel_seconds) > longest ? heard : surest;
+        longest = max_double(longest, fabs(reading.travel_seconds));
         hz = heard.hz;
     }
-    return clearest;
+    surest.doubt_cents += NOTE_DOUBT_CENTS;
+    return surest;
 }
 
 /* Says once for each cloud that grains are shortened, and once why some may be out of tune. */
@@ -151,14 +161,20 @@ static void remark_on_tuning(struct evaluator *evaluator, const struct picked_gr
                       "for their full length, use longer notes, or notes nearer to the pitches "
                       "that are played");
     }
-    if (state->noted_unclear_pitch || doubt_cents <= CROSSING_DOUBT_CENTS) {
+    if (!state->noted_shortening && is_moved(grain)) {
+        state->noted_shortening = true;
+        diagnose_note(evaluator->diagnostics, picker->where,
+                      "some grains are moved or shortened, to stay within the note that they are "
+                      "tuned to; a note as \"root\" leaves them as they are");
+    }
+    if (state->noted_unclear_pitch || doubt_cents <= CLEAR_DOUBT_CENTS) {
         return;
     }
     const double middle = reading.start_seconds + reading.travel_seconds / 2;
     const struct note_span note = note_span_at(&grain->sound->changes, middle);
-    const bool crosses =
-        !picker->keeps_to_note && min_double(middle - note.from_seconds, note.to_seconds - middle) <
-                                      fabs(reading.travel_seconds) / 2;
+    const bool crosses = !picker->keeps_to_note && !is_moved(grain) &&
+                         min_double(middle - note.from_seconds, note.to_seconds - middle) <
+                             fabs(reading.travel_seconds) / 2;
     if (crosses) {
         diagnose_note(
             evaluator->diagnostics, picker->where,
@@ -174,16 +190,23 @@ static void remark_on_tuning(struct evaluator *evaluator, const struct picked_gr
             picker->matches
                 ? "try shorter grains, or a sound with one note at a time"
                 : "a \"match\" on \"pitch\" picks the clear places, if the sound has any");
+    } else if (!state->noted_rough_pitch) {
+        state->noted_rough_pitch = true;
+        diagnose_note(evaluator->diagnostics, picker->where,
+                      "some grains read a pitch that wavers or is blurred, as by vibrato or an "
+                      "attack, and are in tune only on average; %s",
+                      picker->matches ? "for exact pitches, use a steadier sound"
+                                      : "a \"match\" on \"pitch\" picks the steadiest places");
     }
     state->noted_unclear_pitch = crosses || doubt_cents > NOTE_DOUBT_CENTS;
 }
 
 /* With no pitch on either side, the speed stays as it is written. */
-static struct grain_tuning tuning_of(struct evaluator *evaluator, const struct picked_grain *grain)
+static struct grain_tuning tuning_of(struct evaluator *evaluator, struct picked_grain *grain)
 {
     const struct picker *picker = grain->pick.picker;
     if (picker == NULL || !picker->has_root || (picker->retunes && grain->pick.wanted_hz == 0)) {
-        return (struct grain_tuning){1, 1};
+        return (struct grain_tuning){.ratio = 1, .glissando = 1};
     }
     const double wanted_hz = picker->retunes ? grain->pick.wanted_hz : fabs(grain->frequency);
     struct heard_pitch root = {picker->root_hz, 1, 0};
@@ -196,13 +219,14 @@ static struct grain_tuning tuning_of(struct evaluator *evaluator, const struct p
         root.hz = grain->pick.unit->profile.description.value[DESCRIPTOR_PITCH];
     }
     if (root.hz == 0) {
-        return (struct grain_tuning){1, 1};
+        return (struct grain_tuning){.ratio = 1, .glissando = 1};
     }
     if (picker_hears_root(picker)) {
-        remark_on_tuning(evaluator, grain, wanted_hz / root.hz, root.doubt_cents);
+        const double aligning = grain->pick.unit != NULL ? grain->pick.unit->aligning_cents : 0;
+        remark_on_tuning(evaluator, grain, wanted_hz / root.hz, root.doubt_cents + aligning);
     }
     return (struct grain_tuning){wanted_hz / root.hz / mean_of_glissando(root.glissando),
-                                 root.glissando};
+                                 root.glissando, grain->pick.tuning.note};
 }
 
 static double field_of(enum pick_field field, const struct picked_grain *grain)

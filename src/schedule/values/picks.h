@@ -9,6 +9,7 @@
 struct grain_tuning {
     double ratio; /* Multiplies the speed at its start. */
     double glissando;
+    struct note_span note; /* That the grain is moved into. Empty if it stays where it is. */
 };
 
 /* What one grain of the batch plays. Working out the source fills it in. */

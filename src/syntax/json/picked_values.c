@@ -256,6 +256,9 @@ static void tune(struct cloud_picks *picks, const struct score *score, struct cl
             picker->keeps_to_note =
                 picker->keeps_to_note && can_shorten(score, cloud, picker->corpus);
             picks->shortens |= picker->keeps_to_note;
+            picker->moves_into_note &=
+                given[PICK_CHILD_DURATION] != NULL || cloud->value[PARAMETER_DURATION] == NULL;
+            cloud->moves_into_notes |= picker->moves_into_note;
         }
     }
     cloud->value[PARAMETER_SPEED] = value_binary(

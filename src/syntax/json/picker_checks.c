@@ -59,8 +59,9 @@ static void report_unclear(const struct picker_draft *draft)
 {
     const struct picker *picker = &draft->picker;
     const size_t unclear = picker->corpus->unclear_units;
+    const size_t scooped = picker->corpus->scooped_units;
     const bool opens = !picker->has_slices && !picker->matches && picker->corpus->unit_count > 0;
-    if (unclear == 0 && !opens) {
+    if (unclear == 0 && scooped == 0 && !opens) {
         return;
     }
     struct reader *reader = draft->reader;
@@ -70,18 +71,24 @@ static void report_unclear(const struct picker_draft *draft)
         return;
     }
     const size_t notes = reader->diagnostics->notes;
+    if (scooped > 0) {
+        diagnose_note(reader->diagnostics, picker->where,
+                      "%zu of the slices %s with a slide into the note, which grains skip%s",
+                      scooped, scooped == 1 ? "starts" : "start",
+                      picker->matches ? "" : "; with a \"position\", they play it");
+    }
     if (opens) {
         (void)report_lack(draft, has_opening, SEVERITY_NOTE,
-                          "no single pitch at the start, so grains read a clearer place; "
+                          "no clear pitch at the start, so grains read a clearer place; "
                           "\"position\": 0 keeps them at the start");
-    } else if (picker->has_slices) {
+    } else if (picker->has_slices && unclear > 0) {
         diagnose_note(
             reader->diagnostics, picker->where,
             "%zu of the %zu slices %s no single pitch, as in a chord, a slide or a noise, and will "
             "not be played%s",
             unclear, unclear + picker->corpus->unit_count, unclear == 1 ? "has" : "have",
             picker->matches ? "" : "; a \"position\" reaches them, but they may be out of tune");
-    } else {
+    } else if (unclear > 0) {
         (void)report_lack(draft, lacks_units, SEVERITY_NOTE,
                           "no place with a single pitch, and will not be picked");
     }

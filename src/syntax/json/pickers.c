@@ -230,13 +230,14 @@ static void plan_notes(struct picker_draft *draft, struct bounds_finder *finder,
     if (!picker->has_root || picker->root_hz > 0 || draft->plan.target != NULL) {
         return;
     }
-    if (placed && !picker->matches) {
-        picker->keeps_to_note = picker->has_slices && !whole_units;
-        return;
-    }
     /* Aligned grains join into one sound, in which a short one would leave a gap. */
     const bool aligns =
         draft->reader->score->sources[picker->first_source].aligns && !picker->has_slices;
+    if (placed && !picker->matches) {
+        picker->moves_into_note = !picker->has_slices && !whole_units && !aligns;
+        picker->keeps_to_note = picker->has_slices && !whole_units;
+        return;
+    }
     picker->keeps_to_note = !aligns;
     if (picker->has_slices && whole_units) {
         draft->plan.note_seconds = INFINITY;
