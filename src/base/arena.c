@@ -32,10 +32,11 @@ void *arena_new(struct arena *arena, size_t count, size_t size)
         return arena_adopt(arena, memory_new(bytes, 1));
     }
     if (arena->next == NULL || bytes > arena->left) {
-        arena->next = arena_adopt(arena, memory_new(SHARED_BLOCK_BYTES, 1));
+        arena->next = arena_adopt(arena, memory_aligned(SHARED_BLOCK_BYTES, 1));
         arena->left = SHARED_BLOCK_BYTES;
     }
-    void *room = arena->next;
+    /* Clearing the whole block at once would touch memory that most arenas never use. */
+    void *room = memset(arena->next, 0, bytes);
     arena->next += bytes;
     arena->left -= bytes;
     return room;

@@ -255,7 +255,7 @@ bool output_open(struct output *output, const char *path, struct diagnostics *di
     *output =
         (struct output){.path = memory_format("%s", strcmp(path, "-") == 0 ? "<stdout>" : path),
                         .descriptor = -1,
-                        .buffer = memory_new(BUFFER_BYTES, 1),
+                        .buffer = memory_aligned(BUFFER_BYTES, 1),
                         .diagnostics = diagnostics};
     if (output_is_file(path) ? open_file(output) : open_in_place(output, path)) {
         return true;

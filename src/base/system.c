@@ -64,13 +64,30 @@ void system_reserve(int descriptor, off_t bytes)
 }
 
 /* The advice covers whole pages, so as not to split a mapping. */
+#if defined HAVE_MADV_HUGEPAGE || defined HAVE_MADV_POPULATE
+static void advise(void *block, size_t bytes, int advice)
+{
+    const size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+    (void)madvise((char *)block - lead, lead + bytes, advice);
+}
+#endif
+
 void system_advise_huge(void *block, size_t bytes)
 {
 #ifdef HAVE_MADV_HUGEPAGE
     if (bytes >= HUGE_PAGE) {
-        const size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-        (void)madvise((char *)block - lead, lead + bytes, MADV_HUGEPAGE);
+        advise(block, bytes, MADV_HUGEPAGE);
     }
+#else
+    (void)block;
+    (void)bytes;
+#endif
+}
+
+void system_prefault(void *block, size_t bytes)
+{
+#ifdef HAVE_MADV_POPULATE
+    advise(block, bytes, MADV_POPULATE_WRITE);
 #else
     (void)block;
     (void)bytes;

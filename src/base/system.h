@@ -29,6 +29,10 @@ enum { HUGE_PAGE = 2 << 20 };
  * fast. It is only a hint. */
 void system_advise_huge(void *block, size_t bytes);
 
+/* Asks for the pages under a block that is about to be filled, which is quicker than a fault for
+ * each. It is only a hint. */
+void system_prefault(void *block, size_t bytes);
+
 /* Waits for a pipe's first bytes, and copies them without taking them out of it. Returns their
  * count, or -1 where that cannot be done. */
 ssize_t system_peek_pipe(int descriptor, void *bytes, size_t capacity);

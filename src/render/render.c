@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/system.h"
 #include "base/threads.h"
 #include "numeric/portable_math.h"
 #include "render/block_scheduler.h"
@@ -24,7 +25,8 @@ struct slot {
     struct block played;
     struct block wanted; /* The frames of `played` that are in the requested range. */
     size_t number;       /* Its place in the order of writing. */
-    bool busy;           /* From when it is claimed until it is written. */
+    bool is_prefaulted;
+    bool busy; /* From when it is claimed until it is written. */
 };
 
 /* What one render of a score hands on to the next: its tables, its band-limited pages and its
@@ -144,6 +146,17 @@ static void alloc_slots(const struct render_pool *pool, size_t thread)
     }
 }
 
+/* Blocks start small and grow. Only those of the full size touch all of a slot's memory. */
+static void prefault_slot(const struct render_pool *pool, struct slot *slot)
+{
+    const struct block *block = &slot->played;
+    if (!slot->is_prefaulted && block->frames == pool->scheduler.max_frames) {
+        system_prefault(block->sound, block->channels * block->stride * sizeof(float));
+        system_prefault(block->encoded, block->channels * block->stride * sizeof(float));
+        slot->is_prefaulted = true;
+    }
+}
+
 static void sum_grains(struct worker *worker, const struct block_grains *sounding,
                        const bool *heard, const struct block *block)
 {
@@ -208,6 +221,7 @@ static void work(void *context, size_t thread)
     struct block_grains sounding = {0};
     alloc_slots(pool, thread);
     for (struct slot *slot = NULL; (slot = schedule_block(pool, thread, &sounding)) != NULL;) {
+        prefault_slot(pool, slot);
         play_block(pool, worker, &sounding, slot);
         submit_block(pool, slot);
     }
