@@ -123,16 +123,16 @@ static double catmull_rom(const float *x, double f)
            f * f * ((1 + 2 * g) * x[1] - g * (x[2] - x[0]) / 2);
 }
 
-/* Confines the trial's positions to the source, and reads at them with each quality. */
+/* Confines the trial's positions to the source, and reads at them with each reader. */
 static void try_readers(const struct trial *t)
 {
     enum { HIGHEST = SOURCE - 2 * READ_REACH - 9, ORIGIN = -8 };
     int32_t unconfined[ROOM];
     memcpy(unconfined, t->at.sample_index, t->frames * sizeof *unconfined);
     t->kernels->confine(t->at.sample_index, t->frames, 0, HIGHEST);
-    for (size_t quality = 0; quality <= QUALITY_SINC; quality++) {
-        t->kernels->read[quality](t->out + quality * ROOM, t->frames, source + READ_REACH, t->at,
-                                  ORIGIN);
+    for (size_t reader = 0; reader < READERS; reader++) {
+        t->kernels->read[reader](t->out + reader * ROOM, t->frames, source + READ_REACH, t->at,
+                                 ORIGIN);
     }
     for (size_t i = 0; i < t->frames; i++) {
         expect("confine", i, t->at.sample_index[i], fmin(fmax(unconfined[i], 0), HIGHEST), EXACT);
@@ -142,6 +142,8 @@ static void try_readers(const struct trial *t)
         expect("linear read", i, t->out[i], (1 - f) * x[0] + f * x[1], ROUNDING);
         expect("cubic read", i, t->out[ROOM + i], catmull_rom(x, f), ROUNDING);
         expect("sinc read", i, t->out[(size_t)2 * ROOM + i], source_at(index + f, false), IMAGES);
+        expect("sinc by weights", i, t->out[(size_t)SINC_BY_WEIGHTS * ROOM + i],
+               t->out[(size_t)QUALITY_SINC * ROOM + i], ROUNDING / 10);
     }
 }
 
@@ -181,11 +183,18 @@ static void try_steady(const struct trial *t)
         random_bits(t->key, 2) % ((uint64_t)PERIOD << 32),
         (int64_t)(fmax(fmin(some_speed(t), MAX_FUSED_STEP), -MAX_FUSED_STEP) * 0x1p32), period};
     t->kernels->advance(t->at, t->frames, &accumulator);
-    for (size_t quality = 0; quality <= QUALITY_SINC; quality++) {
-        t->kernels->read[quality](t->buffers->other, t->frames, looped + MIDDLE, t->at, 0);
-        t->kernels->read_steady[quality](t->out + quality * ROOM, t->frames, looped + MIDDLE,
-                                         &accumulator);
-        ck_assert_mem_eq(t->out + quality * ROOM, t->buffers->other, t->frames * sizeof(float));
+    for (size_t reader = 0; reader < READERS; reader++) {
+        t->kernels->read[reader](t->buffers->other, t->frames, looped + MIDDLE, t->at, 0);
+        t->kernels->read_steady[reader](t->out + reader * ROOM, t->frames, looped + MIDDLE,
+                                        &accumulator);
+        ck_assert_mem_eq(t->out + reader * ROOM, t->buffers->other, t->frames * sizeof(float));
+    }
+    float *const pair[] = {t->out + (size_t)READERS * ROOM, t->out + (size_t)(READERS + 1) * ROOM};
+    const float *const channels[] = {looped + MIDDLE, looped + MIDDLE + 7};
+    t->kernels->read_steady_pair(pair, t->frames, channels, &accumulator);
+    for (size_t c = 0; c < 2; c++) {
+        t->kernels->read[SINC_BY_WEIGHTS](t->buffers->other, t->frames, channels[c], t->at, 0);
+        ck_assert_mem_eq(pair[c], t->buffers->other, t->frames * sizeof(float));
     }
 }
 

@@ -151,8 +151,31 @@ START_TEST(a_long_recording_sounds_as_a_short_one_but_for_rounding)
         const double peak =
             peak_of(difference(audio[0].channel[c], audio[1].channel[c], frames), frames);
         ck_assert_double_gt(peak, 0); /* Or else the test has missed the other method. */
-        assert_figure("Fast convolution against the direct filter, on full-scale noise, peak",
+        assert_figure("A long recording against a short one, on full-scale noise, peak",
                       decibels(peak), -110, "dB", _i ? "looped" : "not looped");
+    }
+}
+END_TEST
+
+/* Two channels are read in one pass, and one alone is not. */
+START_TEST(each_channel_of_a_stereo_recording_sounds_as_it_would_alone)
+{
+    write_noise_at_ends(_i ? SHORT_RECORDING_FRAMES + 1 : 100000);
+    const char *cloud = "'length': 0.5, 'density': 200, 'duration': 0.06, 'amplitude': 0.01, "
+                        "'position': {'min': '0s', 'max': '0.3s'}, "
+                        "'speed': {'min': -2, 'max': 2}, 'glissando': {'choose': [1, 0.6, 1.7]}";
+    write_json("score.json", "{'clouds': [{%s, 'source': {'file': 'noise.wav'}}]}", cloud);
+    shell_ok("granum render score.json --encoding float");
+    const struct audio both = audio_read("score.wav");
+    for (int c = 0; c < 2; c++) {
+        write_json("score.json",
+                   "{'clouds': [{%s, 'pan': %d, 'source': {'file': 'noise.wav', 'channel': %d}}]}",
+                   cloud, 2 * c - 1, c + 1);
+        shell_ok("granum render score.json --encoding float");
+        const double *alone = audio_read("score.wav").channel[c];
+        ck_assert_double_gt(peak_of(alone, both.frames), 0.01);
+        ck_assert_double_eq(peak_of(difference(both.channel[c], alone, both.frames), both.frames),
+                            0);
     }
 }
 END_TEST
@@ -398,6 +421,7 @@ void add_tests(TCase *tests)
     ADD_FOR_EACH(tests, a_tone_is_clean_at_any_speed, TONES);
     tcase_add_test(tests, a_tone_is_clean_at_the_end_of_an_hour);
     tcase_add_loop_test(tests, a_long_recording_sounds_as_a_short_one_but_for_rounding, 0, 2);
+    tcase_add_loop_test(tests, each_channel_of_a_stereo_recording_sounds_as_it_would_alone, 0, 2);
     tcase_add_test(tests, a_long_recording_has_one_sound);
     tcase_add_loop_test(tests, each_quality_is_as_close_as_its_order_allows, 0, 3);
     tcase_add_loop_test(tests, a_file_at_its_own_speed_is_copied_and_silent_outside_itself, 0, 3);

@@ -90,8 +90,11 @@ struct group_phases {
 /* Frames here are counted from the start of the block. */
 struct segment_plan {
     struct oscillator_phases oscillator; /* For RAMP_SHAPE_SINE. */
-    int32_t end[MAX_BATCHED_GRAINS];
-    int32_t origin[MAX_BATCHED_GRAINS]; /* The frame at which the ramp has its start. */
+    int32_t from[MAX_BATCHED_GRAINS];    /* The first of the entry's groups that it sounds in. */
+    int32_t frames[MAX_BATCHED_GRAINS];  /* Of all those groups; 0 or less if there are none. */
+    int32_t passed[MAX_BATCHED_GRAINS];  /* From its own first frame to `from`. */
+    int32_t length[MAX_BATCHED_GRAINS];  /* In its own frames. */
+    float offset[MAX_BATCHED_GRAINS];    /* As in `struct ramp_run`, at `from`. */
     float start[MAX_BATCHED_GRAINS];
     float step[MAX_BATCHED_GRAINS];
 };

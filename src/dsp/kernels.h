@@ -25,6 +25,10 @@ enum {
     RESAMPLE_GROUPS = 8, /* resample() makes so many at a time, and may end with half as many. */
 };
 
+/* A reader is an `enum quality`, or SINC_BY_WEIGHTS. That has QUALITY_SINC's polynomials but rounds
+ * differently: it first works out each tap's weight, which two channels can share. */
+enum { SINC_BY_WEIGHTS = QUALITY_SINC + 1, READERS };
+
 /* A shorter envelope or segment counts as this long, which avoids dividing by zero. */
 #define MIN_ENVELOPE_FRAMES 1e-6
 
@@ -177,13 +181,16 @@ struct kernels {
                     const struct phase_accumulator *accumulator);
     void (*glide)(struct positions out, size_t frames, const struct glide *glide);
     void (*confine)(int32_t *sample_index, size_t frames, int32_t lowest, int32_t highest);
-    /* Reads at each position less `origin`. QUALITY_SINC needs samples made by dsp/mipmap.h. */
-    void (*read[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
-                                   struct positions at, int32_t origin);
+    /* Reads at each position less `origin`. A sinc needs samples made by dsp/mipmap.h. */
+    void (*read[READERS])(float *out, size_t frames, const float *samples, struct positions at,
+                          int32_t origin);
     /* advance() and read() in one pass, with the same bits. The step is no more than MAX_FUSED_STEP
      * either way, and any period is longer than GROUP such steps. */
-    void (*read_steady[QUALITY_SINC + 1])(float *out, size_t frames, const float *samples,
-                                          const struct phase_accumulator *accumulator);
+    void (*read_steady[READERS])(float *out, size_t frames, const float *samples,
+                                 const struct phase_accumulator *accumulator);
+    /* read_steady[SINC_BY_WEIGHTS] for two channels. */
+    void (*read_steady_pair)(float *const out[2], size_t frames, const float *const samples[2],
+                             const struct phase_accumulator *accumulator);
     void (*resample)(float *out, size_t groups, const float *in, const struct resampler *resampler);
     /* Likewise in whole sections. `in` starts fft_resampler_reach() before the first output. */
     void (*fft_resample)(float *out, size_t sections, const float *in,

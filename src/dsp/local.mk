@@ -22,7 +22,9 @@ libgranum_a_SOURCES += \
 	src/dsp/kernels/mixers.h \
 	src/dsp/kernels/oscillators.h \
 	src/dsp/kernels/pairs.h \
+	src/dsp/kernels/positions.h \
 	src/dsp/kernels/readers.h \
+	src/dsp/kernels/resample.h \
 	src/dsp/kernels/rotation.h \
 	src/dsp/kernels/shapers.h \
 	src/dsp/kernels/short_sine.h \

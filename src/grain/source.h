@@ -81,6 +81,9 @@ struct source_kind {
     struct parameter_default defaults[MAX_DEFAULTS];
     enum envelope_id envelope; /* The cloud's default. */
     player *play;
+    /* Plays a channel and then the next, in less time than `play` would. If it returns false, it
+     * has played nothing, and each is left to `play`. */
+    player *play_pair;
 
     bool is_sine; /* It is sin(phase + frequency x time), which the renderer mixes in batches. */
     /* For one that reads samples. If a grain with no glissando does nothing else, this

@@ -37,8 +37,8 @@ INLINE void fetch_near(const float *window, ints index, size_t taps, floats *tap
 {
     UNROLL
     for (size_t k = 0; k < taps; k += 2) {
-        const floats low = load_once(window + k);
-        const floats high = load_once(window + k + LANES);
+        const floats low = pinned(load(window + k));
+        const floats high = pinned(load(window + k + LANES));
         tap[k] = _mm512_permutex2var_ps(low, (__m512i)index, high);
         tap[k + 1] = _mm512_permutex2var_ps(low, (__m512i)(index + 1), high);
     }

@@ -12,21 +12,13 @@ struct mixed_groups {
     int32_t to;
 };
 
-/* Narrows them to those that hold any of the frames from `first` up to `end`. */
-INLINE struct mixed_groups groups_within(struct mixed_groups groups, int32_t first, int32_t end)
-{
-    first &= -GROUP;
-    end = (end + GROUP - 1) & -GROUP;
-    return (struct mixed_groups){groups.grain_start, first > groups.from ? first : groups.from,
-                                 end < groups.to ? end : groups.to};
-}
-
+/* Those of the groups from `from` up to `to` that hold any of the grain's frames. */
 INLINE struct mixed_groups groups_of(const struct batch_plan *plan, size_t i, int32_t from,
                                      int32_t to)
 {
-    const int32_t first = plan->first_frame[i];
-    return groups_within((struct mixed_groups){first & -GROUP, from, to}, first,
-                         first + plan->grain_frames[i]);
+    const int32_t first = plan->first_frame[i] & -GROUP;
+    const int32_t end = (plan->first_frame[i] + plan->grain_frames[i] + GROUP - 1) & -GROUP;
+    return (struct mixed_groups){first, first > from ? first : from, end < to ? end : to};
 }
 
 INLINE int32_t first_group_of(struct mixed_groups groups)
@@ -100,7 +92,7 @@ INLINE floats short_rotation_at(const struct rotation *rotation, const struct gr
 
 /* As mix_sustained(). */
 INLINE void mix_short_hann(const struct batch_plan *plan, size_t i, const struct hann *hann,
-                           struct output_pair outputs)
+                           struct output_pair outputs, size_t count)
 {
     struct rotation rotation;
     rotation_init(&rotation, &hann->window);
@@ -112,9 +104,21 @@ INLINE void mix_short_hann(const struct batch_plan *plan, size_t i, const struct
         for (size_t v = 0; v < VECTORS_PER_GROUP; v++, frame += LANES) {
             const floats window = short_rotation_at(&rotation, &plan->hann_sound_groups, i,
                                                     (size_t)hann->first_group + g, v);
-            accumulate_sound(&outputs, outputs.channel[1] != NULL ? 2 : 1, g * GROUP + v * LANES,
+            accumulate_sound(&outputs, count, g * GROUP + v * LANES,
                              mask_to_grain(1 + window, frame, hann->grain_frames));
         }
+    }
+}
+
+INLINE void mix_hann_into(const struct batch_plan *plan, size_t i, const struct hann *hann,
+                          struct output_pair outputs, size_t count)
+{
+    if (hann->grain_frames <= BRIEF_FRAMES) {
+        mix_brief(hann, outputs, count);
+    } else if (is_short(plan, i)) {
+        mix_short_hann(plan, i, hann, outputs, count);
+    } else {
+        mix_sustained(hann, false, outputs, count);
     }
 }
 
@@ -126,50 +130,70 @@ INLINE void mix_hann_sound(const struct batch_plan *plan, const struct grain_bat
     }
     const struct hann hann = hann_of(plan, i, groups, &plan->hann_sound_window);
     struct output_pair outputs = outputs_of(plan, batch, i, groups.from);
-    if (hann.grain_frames <= BRIEF_FRAMES) {
-        mix_brief(&hann, outputs, outputs.channel[1] != NULL ? 2 : 1);
-    } else if (is_short(plan, i)) {
-        mix_short_hann(plan, i, &hann, outputs);
-    } else if (outputs.channel[1] == NULL) {
-        mix_sustained(&hann, false, outputs, 1);
+    if (outputs.channel[1] == NULL) {
+        mix_hann_into(plan, i, &hann, outputs, 1);
     } else if (outputs.sound[1] != outputs.sound[0]) {
-        mix_sustained(&hann, false, outputs, 2);
+        mix_hann_into(plan, i, &hann, outputs, 2);
     } else {
         outputs.sound[1] = outputs.sound[0]; /* The compiler then shapes it only once. */
-        mix_sustained(&hann, false, outputs, 2);
+        mix_hann_into(plan, i, &hann, outputs, 2);
     }
 }
 
-/* The groups of a grain that one segment of its envelope covers. */
+/* One segment of an envelope, over the groups that it sounds in. */
 struct segment_mix {
-    struct mixed_groups groups;
-    int32_t first; /* The segment's own frames, in the block. */
-    int32_t end;
-    struct output_pair outputs; /* From the first of the groups. */
+    size_t frames;
+    int32_t passed; /* From its own first frame to that of the groups. */
+    uint32_t length;
+    int32_t first_group; /* Counted from the grain's. */
+    struct output_pair outputs;
+    /* For a short sine, which is worked out as it is mixed. Otherwise the rotation is NULL. */
+    const struct rotation *rotation;
+    const struct group_phases *phases;
+    size_t grain;
 };
 
 /* Adds one vector of frames. Those that lie in another segment gain nothing. */
 INLINE void mix_vector(const struct segment_mix *mix, size_t i, ints in_segment, floats envelope)
 {
-    accumulate_sound(&mix->outputs, mix->outputs.channel[1] != NULL ? 2 : 1, i,
-                     mask_to_grain(envelope, in_segment, (uint32_t)(mix->end - mix->first)));
+    const size_t count = mix->outputs.channel[1] != NULL ? 2 : 1;
+    envelope = mask_to_grain(envelope, in_segment, mix->length);
+    if (mix->rotation == NULL) {
+        accumulate_sound(&mix->outputs, count, i, envelope);
+        return;
+    }
+    const floats sine = short_rotation_at(mix->rotation, mix->phases, mix->grain,
+                                          (size_t)mix->first_group + i / GROUP, i % GROUP / LANES);
+    accumulate(&mix->outputs, count, i, sine * envelope);
+}
+
+/* Mixes `count` vectors at a time from frame `i` of the groups, and returns where it stopped. */
+INLINE size_t mix_ramp_by(size_t count, enum ramp_shape shape, const struct segment_mix *mix,
+                          const struct ramp_run *ramp, size_t i)
+{
+    floats frame = to_floats(lane_numbers() + (int32_t)i) + ramp->offset;
+    ints in_segment = lane_numbers() + (mix->passed + (int32_t)i);
+    for (; i + count * LANES <= mix->frames; frame += (float)(count * LANES)) {
+        floats envelope[ABREAST];
+        ramp_vectors(envelope, count, shape, ramp, frame);
+        UNROLL
+        for (size_t v = 0; v < count; v++, i += LANES, in_segment += LANES) {
+            mix_vector(mix, i, in_segment, envelope[v]);
+        }
+    }
+    return i;
 }
 
 INLINE void mix_ramp(enum ramp_shape shape, const struct segment_mix *mix, struct ramp_run ramp)
 {
-    floats frame = to_floats(lane_numbers()) + ramp.offset;
-    ints in_segment = lane_numbers() + (mix->groups.from - mix->first);
-    for (size_t i = 0; i < (size_t)(mix->groups.to - mix->groups.from); i += LANES) {
-        mix_vector(mix, i, in_segment, ramp_at(shape, &ramp, frame));
-        frame += (float)LANES;
-        in_segment += LANES;
-    }
+    const size_t done = is_exponential(shape) ? mix_ramp_by(ABREAST, shape, mix, &ramp, 0) : 0;
+    (void)mix_ramp_by(1, shape, mix, &ramp, done);
 }
 
 INLINE void mix_sine_segment(const struct segment_mix *mix, const struct sinusoid *sinusoid)
 {
-    const size_t groups = (size_t)(mix->groups.to - mix->groups.from) / GROUP;
-    ints in_segment = lane_numbers() + (mix->groups.from - mix->first);
+    const size_t groups = mix->frames / GROUP;
+    ints in_segment = lane_numbers() + mix->passed;
     struct rotation rotation;
     rotation_init(&rotation, &sinusoid->oscillator);
     for (size_t done = 0; done < groups; done += TABLE_GROUPS) {
@@ -189,8 +213,8 @@ INLINE void mix_sine_segment(const struct segment_mix *mix, const struct sinusoi
 INLINE void mix_segment(const struct segment_mix *mix, const struct segment_columns *given,
                         const struct segment_plan *planned, size_t i)
 {
-    const struct ramp_run ramp = {(float)(mix->groups.from - planned->origin[i]), planned->start[i],
-                                  planned->step[i], given->base[i], given->size[i]};
+    const struct ramp_run ramp = {planned->offset[i], planned->start[i], planned->step[i],
+                                  given->base[i], given->size[i]};
     switch (given->shape[i]) {
     case RAMP_SHAPE_GAUSSIAN:
         mix_ramp(RAMP_SHAPE_GAUSSIAN, mix, ramp);
@@ -204,7 +228,7 @@ INLINE void mix_segment(const struct segment_mix *mix, const struct segment_colu
     case RAMP_SHAPE_SINE:
         mix_sine_segment(mix,
                          &(struct sinusoid){.oscillator = oscillator_of(&planned->oscillator, i),
-                                            .first_group = first_group_of(mix->groups),
+                                            .first_group = mix->first_group,
                                             .level = ramp.size,
                                             .bias = ramp.base});
         break;
@@ -213,56 +237,40 @@ INLINE void mix_segment(const struct segment_mix *mix, const struct segment_colu
     }
 }
 
-INLINE void write_sine(const struct batch_plan *plan, size_t i, struct mixed_groups groups,
-                       float *out)
-{
-    const struct sinusoid sinusoid = {.oscillator = oscillator_of(&plan->segments_sine_wave, i),
-                                      .first_group = first_group_of(groups),
-                                      .level = 1};
-    const size_t frames = (size_t)(groups.to - groups.from);
-    if (!is_short(plan, i)) {
-        const struct sinusoid kept = sinusoid;
-        sinusoid_kernel(out, frames, &kept);
-        return;
-    }
-    struct rotation rotation;
-    rotation_init(&rotation, &sinusoid.oscillator);
-    for (size_t g = 0; g < frames / GROUP; g++) {
-        UNROLL
-        for (size_t v = 0; v < VECTORS_PER_GROUP; v++, out += LANES) {
-            store(out, short_rotation_at(&rotation, &plan->segments_sine_groups, i,
-                                         (size_t)sinusoid.first_group + g, v));
-        }
-    }
-}
-
-/* A sine is first written to `scratch`. */
+/* It plays the short sine that `rotation` is of, or else `sound`, which starts at frame `from`. */
 INLINE void mix_segments(const struct batch_plan *plan, const struct grain_batch *batch, size_t i,
-                         float *scratch)
+                         const struct rotation *rotation, const float *const sound[2], int32_t from)
 {
-    const struct mixed_groups groups = groups_of(plan, i, batch->from[i], batch->to[i]);
-    const bool is_sine = batch->kind[i] == BATCHED_SEGMENTS_SINE;
-    if (is_sine && groups.from < groups.to) {
-        write_sine(plan, i, groups, scratch);
-    }
-    struct segment_mix mix = {.end = plan->first_frame[i]};
     for (size_t s = 0; s < batch->segment_count[i]; s++) {
-        mix.first = mix.end;
-        mix.end = plan->segments[s].end[i];
-        mix.groups = groups_within(groups, mix.first, mix.end);
-        if (mix.first < mix.end && mix.groups.from < mix.groups.to) {
-            mix.outputs = outputs_of(plan, batch, i, mix.groups.from);
-            UNROLL
-            for (size_t c = 0; c < 2; c++) {
-                mix.outputs.sound[c] =
-                    (is_sine ? scratch : batch->sound[i][c]) + (mix.groups.from - groups.from);
-            }
-            mix_segment(&mix, &batch->segments[s], &plan->segments[s], i);
+        const struct segment_plan *planned = &plan->segments[s];
+        if (planned->frames[i] <= 0) {
+            continue;
         }
+        struct segment_mix mix = {
+            .frames = (size_t)planned->frames[i],
+            .passed = planned->passed[i],
+            .length = (uint32_t)planned->length[i],
+            .first_group =
+                (int32_t)((uint32_t)(planned->from[i] - (plan->first_frame[i] & -GROUP)) / GROUP),
+            .outputs = outputs_of(plan, batch, i, planned->from[i]),
+            .rotation = rotation,
+            .phases = &plan->segments_sine_groups,
+            .grain = i};
+        if (rotation == NULL) {
+            mix.outputs.sound[0] = sound[0] + (planned->from[i] - from);
+            mix.outputs.sound[1] = sound[1] + (planned->from[i] - from);
+        }
+        mix_segment(&mix, &batch->segments[s], planned, i);
     }
 }
 
-/* Each of these three mixes the grains from `i` on while they are of its kinds, and returns where
+INLINE bool is_short_segments_sine(const struct batch_plan *plan, const struct grain_batch *batch,
+                                   size_t i)
+{
+    return batch->kind[i] == BATCHED_SEGMENTS_SINE && is_short(plan, i);
+}
+
+/* Each of these four mixes the grains from `i` on while they are of its kinds, and returns where
  * it stopped. They are not inlined, so that each loop has the registers to itself. */
 KERNEL __attribute__((noinline)) size_t mix_hann_sines(const struct batch_plan *plan,
                                                        const struct grain_batch *batch, size_t i)
@@ -282,12 +290,37 @@ KERNEL __attribute__((noinline)) size_t mix_hann_sounds(const struct batch_plan 
     return i;
 }
 
+KERNEL __attribute__((noinline)) size_t
+mix_short_segmented(const struct batch_plan *plan, const struct grain_batch *batch, size_t i)
+{
+    for (; i < batch->count && is_short_segments_sine(plan, batch, i); i++) {
+        const struct oscillator_phase oscillator = oscillator_of(&plan->segments_sine_wave, i);
+        struct rotation rotation;
+        rotation_init(&rotation, &oscillator);
+        mix_segments(plan, batch, i, &rotation, NULL, 0);
+    }
+    return i;
+}
+
+/* A sine is first written to a buffer. */
 KERNEL __attribute__((noinline)) size_t mix_segmented(const struct batch_plan *plan,
                                                       const struct grain_batch *batch, size_t i)
 {
-    _Alignas(64) float scratch[RESYNC_FRAMES];
-    for (; i < batch->count && batch->kind[i] >= BATCHED_SEGMENTS_SINE; i++) {
-        mix_segments(plan, batch, i, scratch);
+    _Alignas(64) float sine[RESYNC_FRAMES];
+    const float *const sines[] = {sine, sine};
+    for (; i < batch->count && batch->kind[i] >= BATCHED_SEGMENTS_SINE &&
+           !is_short_segments_sine(plan, batch, i);
+         i++) {
+        const struct mixed_groups groups = groups_of(plan, i, batch->from[i], batch->to[i]);
+        const bool is_sine = batch->kind[i] == BATCHED_SEGMENTS_SINE;
+        if (is_sine && groups.from < groups.to) {
+            sinusoid_kernel(
+                sine, (size_t)(groups.to - groups.from),
+                &(struct sinusoid){.oscillator = oscillator_of(&plan->segments_sine_wave, i),
+                                   .first_group = first_group_of(groups),
+                                   .level = 1});
+        }
+        mix_segments(plan, batch, i, NULL, is_sine ? sines : batch->sound[i], groups.from);
     }
     return i;
 }
@@ -296,9 +329,10 @@ KERNEL void batch_kernel(const struct batch_plan *plan, const struct grain_batch
 {
     for (size_t i = 0; i < batch->count;) {
         const enum batched_kind kind = batch->kind[i];
-        i = kind == BATCHED_HANN_SINE    ? mix_hann_sines(plan, batch, i)
-            : kind == BATCHED_HANN_SOUND ? mix_hann_sounds(plan, batch, i)
-                                         : mix_segmented(plan, batch, i);
+        i = kind == BATCHED_HANN_SINE                ? mix_hann_sines(plan, batch, i)
+            : kind == BATCHED_HANN_SOUND             ? mix_hann_sounds(plan, batch, i)
+            : is_short_segments_sine(plan, batch, i) ? mix_short_segmented(plan, batch, i)
+                                                     : mix_segmented(plan, batch, i);
     }
 }
 

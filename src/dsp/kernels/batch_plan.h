@@ -140,6 +140,26 @@ INLINE void plan_reads(struct read_plan *plan, const struct grain_batch *batch, 
     store_as_ints(plan->anchor + i, anchor);
 }
 
+/* The segment's frames are from `first` up to `end` in the block, and its ramp starts at `origin`.
+ */
+INLINE void plan_segment_groups(struct segment_plan *planned, const struct batch_plan *plan,
+                                const struct grain_batch *batch, size_t i, half_ints first,
+                                half_ints end, half_ints origin)
+{
+    const half_ints grain_first = load_half(plan->first_frame + i);
+    const half_ints grain_end = grain_first + load_half(plan->grain_frames + i);
+    const half_ints from =
+        max_halves(max_halves(first, grain_first) & -GROUP, load_half(batch->from + i));
+    const half_ints to =
+        min_halves((min_halves(end, grain_end) + (GROUP - 1)) & -GROUP, load_half(batch->to + i));
+    store_half(planned->from + i, from);
+    store_half(planned->frames + i, (to - from) & (first < end));
+    store_half(planned->passed + i, from - first);
+    store_half(planned->length + i, end - first);
+    store_half(planned->offset + i,
+               (half_ints) __builtin_convertvector(from - origin, half_floats));
+}
+
 /* As envelope_render_segments(). */
 INLINE void plan_segments(struct batch_plan *plan, const struct grain_batch *batch, size_t i,
                           const struct grain_times *times)
@@ -161,12 +181,16 @@ INLINE void plan_segments(struct batch_plan *plan, const struct grain_batch *bat
         const doubles start = load_doubles(given->start + i) +
                               slope * choose_doubles(gone < 1, gone, splat_doubles(1));
         const doubles speed = slope * step;
-        first = frames_at(times->onset_seconds + choose_doubles(ends < 1, ends, splat_doubles(1)) *
-                                                     times->duration_seconds,
-                          batch->rate_hz);
+        const doubles end =
+            frames_at(times->onset_seconds + choose_doubles(ends < 1, ends, splat_doubles(1)) *
+                                                 times->duration_seconds,
+                      batch->rate_hz);
+        plan_segment_groups(planned, plan, batch, i,
+                            __builtin_convertvector(first - block_frame, half_ints),
+                            __builtin_convertvector(end - block_frame, half_ints),
+                            __builtin_convertvector(origin - block_frame, half_ints));
+        first = end;
         begins = ends;
-        store_as_ints(planned->end + i, first - block_frame);
-        store_as_ints(planned->origin + i, origin - block_frame);
         store_as_floats(planned->start + i, start);
         store_as_floats(planned->step + i, speed);
         if (batch->has_sine_segments) {

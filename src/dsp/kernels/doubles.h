@@ -62,6 +62,16 @@ INLINE doubles max_doubles(doubles a, doubles b)
     return choose_doubles(a > b, a, b);
 }
 
+INLINE half_ints max_halves(half_ints a, half_ints b)
+{
+    return a ^ ((a ^ b) & (a < b));
+}
+
+INLINE half_ints min_halves(half_ints a, half_ints b)
+{
+    return b ^ ((a ^ b) & (a < b));
+}
+
 /* Doubles near 1.5 x 2^52 are 1 apart, so the sum rounds x to an integer. It needs |x| < 2^51. */
 INLINE doubles nearest_integers(doubles x)
 {

@@ -100,7 +100,7 @@ INLINE void add_column(struct output_bins *sums, const struct column_bins *colum
     const float(*weights)[GROUP] = &resampler->weights[(quarter * resampler->stride + column) * 4];
     UNROLL
     for (size_t n = 0; n < 4; n++) {
-        const floats weight = load_once(weights[n] + v * LANES);
+        const floats weight = pinned(load(weights[n] + v * LANES));
         const struct complex_floats share = {weight * columns->bin[4 * quarter + n][0][column],
                                              weight * columns->bin[4 * quarter + n][1][column]};
         sums->bin[v][n] = is_first ? share : complex_sum(sums->bin[v][n], share);

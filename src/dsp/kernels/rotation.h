@@ -53,7 +53,7 @@ INLINE void group_table_init(struct group_table *table, const struct oscillator_
         if (scaled != NULL) {
             floats level = splat(scaled->level);
             if (scaled->fade_step != 0) {
-                level *= power_of_two(scaled->fade_start + count * (GROUP * scaled->fade_step), 0);
+                level *= power_of_two(scaled->fade_start + count * (GROUP * scaled->fade_step));
             }
             sine *= level;
             cosine *= level;
@@ -85,7 +85,7 @@ KERNEL void sinusoid_kernel(float *out, size_t frames, const struct sinusoid *si
     if (sinusoid->fade_step != 0) {
         UNROLL
         for (size_t v = 0; v < VECTORS_PER_GROUP; v++) {
-            const floats level = power_of_two(to_floats(lanes_of(v)) * sinusoid->fade_step, 0);
+            const floats level = power_of_two(to_floats(lanes_of(v)) * sinusoid->fade_step);
             rotation.lane_sine[v] *= level;
             rotation.lane_cosine[v] *= level;
         }

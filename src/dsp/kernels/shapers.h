@@ -7,27 +7,36 @@
 #include "dsp/kernels/vector.h"
 #include "numeric/vec4.h"
 
-INLINE floats ramp_function(enum ramp_shape kind, floats x)
+INLINE bool is_exponential(enum ramp_shape kind)
 {
-    switch (kind) {
-    case RAMP_SHAPE_SQUARE:
-        return x * x;
-    case RAMP_SHAPE_RISE:
-        return power_of_two(x, 1);
-    case RAMP_SHAPE_DECAY:
-        return power_of_two(x, 0);
-    case RAMP_SHAPE_GAUSSIAN:
-        return power_of_half(x * x, 1);
-    case RAMP_SHAPE_FLOOR:
-        return nearest(x - 0.5F);
-    default:
-        return x;
-    }
+    return kind == RAMP_SHAPE_RISE || kind == RAMP_SHAPE_DECAY || kind == RAMP_SHAPE_GAUSSIAN;
 }
 
-INLINE floats ramp_at(enum ramp_shape kind, const struct ramp_run *ramp, floats frame)
+/* Up to ABREAST vectors of a ramp, from `frame` on. */
+INLINE void ramp_vectors(floats *out, size_t count, enum ramp_shape kind,
+                         const struct ramp_run *ramp, floats frame)
 {
-    return ramp->base + ramp->size * ramp_function(kind, ramp->start + ramp->step * frame);
+    UNROLL
+    for (size_t v = 0; v < count; v++) {
+        const floats x = ramp->start + ramp->step * (v == 0 ? frame : frame + (float)(v * LANES));
+        out[v] = pinned(kind == RAMP_SHAPE_SQUARE || kind == RAMP_SHAPE_GAUSSIAN ? x * x
+                        : kind == RAMP_SHAPE_FLOOR                               ? nearest(x - 0.5F)
+                                                                                 : x);
+    }
+    if (is_exponential(kind)) {
+        struct exponent exponents[ABREAST];
+        UNROLL
+        for (size_t v = 0; v < count; v++) {
+            exponents[v] =
+                kind == RAMP_SHAPE_GAUSSIAN ? exponent_of_minus(out[v]) : exponent_of(out[v]);
+            exponents[v].y = pinned(exponents[v].y);
+        }
+        powers_of_two(out, exponents, count, kind == RAMP_SHAPE_DECAY ? 0 : 1);
+    }
+    UNROLL
+    for (size_t v = 0; v < count; v++) {
+        out[v] = pinned(ramp->base + ramp->size * out[v]);
+    }
 }
 
 /* The frame numbers are small integers, so adding to them is exact. */
@@ -35,7 +44,9 @@ INLINE void run_ramp(enum ramp_shape kind, float *out, size_t frames, struct ram
 {
     floats frame = to_floats(lane_numbers()) + ramp.offset;
     for (size_t i = 0; i < frames; i += LANES, frame += (float)LANES) {
-        store(out + i, ramp_at(kind, &ramp, frame));
+        floats vector;
+        ramp_vectors(&vector, 1, kind, &ramp, frame);
+        store(out + i, vector);
     }
 }
 

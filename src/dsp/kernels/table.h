@@ -7,7 +7,9 @@
 #include "dsp/kernels/measures.h"
 #include "dsp/kernels/mixers.h"
 #include "dsp/kernels/oscillators.h"
+#include "dsp/kernels/positions.h"
 #include "dsp/kernels/readers.h"
+#include "dsp/kernels/resample.h"
 #include "dsp/kernels/shapers.h"
 
 const struct kernels TABLE = {
@@ -18,8 +20,10 @@ const struct kernels TABLE = {
     .advance = advance_kernel,
     .glide = glide_kernel,
     .confine = confine_kernel,
-    .read = {linear_kernel, cubic_kernel, sinc_kernel},
-    .read_steady = {linear_steady_kernel, cubic_steady_kernel, sinc_steady_kernel},
+    .read = {linear_kernel, cubic_kernel, sinc_kernel, weighted_kernel},
+    .read_steady = {linear_steady_kernel, cubic_steady_kernel, sinc_steady_kernel,
+                    weighted_steady_kernel},
+    .read_steady_pair = steady_pair_kernel,
     .resample = resample_kernel,
     .fft_resample = fft_resample_kernel,
     .ramp = {linear_ramp_kernel, square_kernel, rise_kernel, decay_kernel, gaussian_kernel,

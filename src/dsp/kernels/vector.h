@@ -36,12 +36,12 @@ INLINE floats load(const float *from)
     return vector;
 }
 
-/* For a vector with several uses. gcc would load it anew for each, and loads can be the limit. */
-INLINE floats load_once(const float *from)
+/* Makes the compiler work a vector out here and hold it. gcc would move each step next to its use,
+ * and load a vector anew for each use. */
+INLINE floats pinned(floats vector)
 {
-    floats vector = load(from);
 #ifdef __x86_64__
-    __asm__("" : "+v"(vector));
+    __asm__ volatile("" : "+v"(vector));
 #endif
     return vector;
 }
@@ -153,31 +153,63 @@ INLINE floats sine_of(words phase)
     return sine_near_zero((ints)(phase ^ (words)((ints)(phase ^ phase << 1) >> 31) >> 1));
 }
 
-/* 2^(n + y) - less, where y is from -1/2 to 1/2. The integer n is in the low bits of `shifted`,
- * which is n + 1.5 x 2^23. In the exponent's field, that is 2^n. */
-INLINE floats power_of_two_from(floats shifted, floats y, float less)
+/* An exponent as n + y, where n is an integer and y is from -1/2 to 1/2. */
+struct exponent {
+    floats octave; /* 2^n */
+    floats y;
+};
+
+/* n is in the low bits of `shifted`, which is n + 1.5 x 2^23. In a float's exponent, that is 2^n.
+ */
+INLINE floats octave_of(floats shifted)
 {
-    const floats octave = (floats)(((words)shifted + 127) << 23);
-    const floats rest =
-        y * (0.693147144F +
-             y * (0.240223513F + y * (0.0555050021F + y * (0.00966624576F + y * 0.00133335388F))));
-    return (octave - less) + octave * rest;
+    return (floats)(((words)shifted + 127) << 23);
 }
 
-/* 2^x - less. The exponent is held where no product of the result can be subnormal. */
-INLINE floats power_of_two(floats x, float less)
+/* The exponent is held where no product of its power can be subnormal. */
+INLINE struct exponent exponent_of(floats x)
 {
     x = within(x, -80, 60);
     const floats shifted = x + 0x1.8p23F;
-    return power_of_two_from(shifted, x - (shifted - 0x1.8p23F), less);
+    return (struct exponent){octave_of(shifted), x - (shifted - 0x1.8p23F)};
 }
 
-/* power_of_two(-x, less), in two steps fewer, for an x that is not negative. */
-INLINE floats power_of_half(floats x, float less)
+/* exponent_of(-x), in two steps fewer, for an x that is not negative. */
+INLINE struct exponent exponent_of_minus(floats x)
 {
     x = min_floats(x, splat(80));
     const floats shifted = 0x1.8p23F - x;
-    return power_of_two_from(shifted, (0x1.8p23F - shifted) - x, less);
+    return (struct exponent){octave_of(shifted), (0x1.8p23F - shifted) - x};
+}
+
+/* The most vectors that are taken through a polynomial side by side. Each step waits for the one
+ * before, so a single vector would leave the CPU idle. */
+enum { ABREAST = 4 };
+
+/* 2^x - less, for each of `count` exponents. */
+INLINE void powers_of_two(floats *out, const struct exponent *x, size_t count, float less)
+{
+    static const float terms[] = {0.00133335388F, 0.00966624576F, 0.0555050021F, 0.240223513F,
+                                  0.693147144F};
+    UNROLL
+    for (size_t k = 0; k < sizeof terms / sizeof *terms; k++) {
+        UNROLL
+        for (size_t v = 0; v < count; v++) {
+            out[v] = pinned(x[v].y * (k == 0 ? splat(terms[k]) : terms[k] + out[v]));
+        }
+    }
+    UNROLL
+    for (size_t v = 0; v < count; v++) {
+        out[v] = pinned((x[v].octave - less) + x[v].octave * out[v]);
+    }
+}
+
+INLINE floats power_of_two(floats x)
+{
+    const struct exponent exponent = exponent_of(x);
+    floats power;
+    powers_of_two(&power, &exponent, 1, 0);
+    return power;
 }
 
 #endif

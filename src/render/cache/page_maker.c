@@ -6,11 +6,6 @@
 
 #include "base/memory.h"
 
-/* The two methods round differently, so the choice may depend on nothing but the recording and the
- * level, and changing this number changes the last bits of some sounds. Most of a shorter
- * recording's pages can be kept, so it would gain little. */
-enum { LONG_RECORDING_FRAMES = 6000000 };
-
 void page_maker_free(struct page_maker *maker)
 {
     free(maker->input);
@@ -19,8 +14,7 @@ void page_maker_free(struct page_maker *maker)
 
 bool page_uses_fft(const struct page_request *request)
 {
-    return request->signal->samples->frames > LONG_RECORDING_FRAMES && !request->signal->is_line &&
-           mip_size(request->mip_level) <= MAX_SECTION_STRIDE;
+    return signal_is_long(request->signal) && mip_size(request->mip_level) <= MAX_SECTION_STRIDE;
 }
 
 /* The page's first group, counted from the level's start. */
@@ -128,11 +122,16 @@ bool page_is_settled(const struct page_maker *maker, const struct page_request *
     return frames.first >= request->signal->first_frame && frames.end <= request->signal->end_frame;
 }
 
+static float *room_for(struct page_maker *maker, const struct page_request *request)
+{
+    return maker->rooms[request->signal->channel % 2] + SECTION_FLOATS;
+}
+
 void page_make_whole(struct page_maker *maker, const struct page_request *request, float *out)
 {
     if (page_uses_fft(request)) {
-        filter_by_fft(maker, request, 0, PAGE_FLOATS / GROUP, maker->room + SECTION_FLOATS);
-        memcpy(out, maker->room + SECTION_FLOATS, PAGE_FLOATS * sizeof *out);
+        filter_by_fft(maker, request, 0, PAGE_FLOATS / GROUP, room_for(maker, request));
+        memcpy(out, room_for(maker, request), PAGE_FLOATS * sizeof *out);
     } else {
         filter_directly(maker, request, 0, PAGE_FLOATS / GROUP, out);
     }
@@ -142,7 +141,7 @@ const float *page_make_part(struct page_maker *maker, const struct page_request 
 {
     const size_t first = (size_t)(request->lowest + PAGE_BEFORE) / GROUP;
     const size_t groups = (size_t)(request->highest + PAGE_BEFORE) / GROUP + 1 - first;
-    float *page = maker->room + SECTION_FLOATS;
+    float *page = room_for(maker, request);
     (page_uses_fft(request) ? filter_by_fft : filter_directly)(maker, request, first, groups, page);
     return page + PAGE_BEFORE;
 }

@@ -48,7 +48,7 @@ struct saved_section {
 
 /* One thread's room for making pages. */
 struct page_maker {
-    _Alignas(64) float room[SECTION_FLOATS + PAGE_FLOATS + SECTION_FLOATS];
+    _Alignas(64) float rooms[2][SECTION_FLOATS + PAGE_FLOATS + SECTION_FLOATS];
     const struct kernels *kernels;
     const struct shared_tables *tables;
     float *input;
@@ -71,6 +71,14 @@ static inline bool page_keys_match(const struct page_key *a, const struct page_k
            a->channel == b->channel;
 }
 
+/* A long recording seldom has its pages kept, so it is filtered and read by quicker methods, which
+ * round differently. Changing this number would change the last bits of some sounds. */
+static inline bool signal_is_long(const struct signal *signal)
+{
+    enum { MOST_SHORT_FRAMES = 6000000 };
+    return signal->samples->frames > MOST_SHORT_FRAMES && !signal->is_line;
+}
+
 /* Whether the page is made by fast convolution, which costs half as much. */
 bool page_uses_fft(const struct page_request *request);
 
@@ -81,7 +89,7 @@ bool page_is_settled(const struct page_maker *maker, const struct page_request *
 void page_make_whole(struct page_maker *maker, const struct page_request *request, float *out);
 
 /* Makes at least the samples that will be used, and returns the page's sample 0. It is valid until
- * the maker is next used. */
+ * the maker is next used, except for a neighbouring channel. */
 const float *page_make_part(struct page_maker *maker, const struct page_request *request);
 
 #endif

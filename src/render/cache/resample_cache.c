@@ -214,12 +214,6 @@ const float *resample_cache_find(struct resample_cache *cache, struct resample_s
     return page_make_part(&scratch->maker, request);
 }
 
-void resample_cache_prefetch(const struct resample_cache *cache, struct page_key key)
-{
-    __builtin_prefetch((const void *)&cache->slots[hash_of(key, SET_BITS) * PROBES]);
-    __builtin_prefetch((const void *)&cache->use_counters[hash_of(key, COUNTER_BITS)]);
-}
-
 void resample_cache_evict(struct resample_cache *cache, int64_t scheduled_frame,
                           int64_t finished_frame)
 {

@@ -19,7 +19,7 @@ struct resample_scratch {
 struct resample_cache *resample_cache_new(int rate_hz, int64_t source_frames);
 void resample_cache_free(struct resample_cache *cache);
 
-/* Returns the page's sample 0. It is valid until `scratch` is next used or the block ends. */
+/* Returns the page's sample 0. It is valid for as long as page_make_part()'s, within the block. */
 const float *resample_cache_find(struct resample_cache *cache, struct resample_scratch *scratch,
                                  const struct page_request *request);
 
@@ -27,9 +27,6 @@ const float *resample_cache_find(struct resample_cache *cache, struct resample_s
 const float *resample_cache_kept(const struct resample_cache *cache,
                                  const struct resample_scratch *scratch,
                                  const struct page_request *request);
-
-/* Starts to fetch from memory what a search for a page will look at. */
-void resample_cache_prefetch(const struct resample_cache *cache, struct page_key key);
 
 /* Drops idle pages. Blocks have been scheduled up to one frame, and are finished up to the other.
  * Only the holder of the block scheduler's lock may call it. */

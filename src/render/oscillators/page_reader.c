@@ -57,55 +57,74 @@ static const float *find_page(struct worker *worker, struct page_request request
     return resample_cache_find(worker->shared->cache, &worker->scratch, &request);
 }
 
-void pages_read_gliding(struct worker *worker, const struct signal *signal, size_t mip_level,
-                        int64_t base, bool backwards, size_t frames, float *out)
+static inline size_t sinc_reader_for(const struct signal *signal)
+{
+    return signal_is_long(signal) ? SINC_BY_WEIGHTS : QUALITY_SINC;
+}
+
+void pages_read_gliding(struct worker *worker, const struct read_target *target, size_t mip_level,
+                        int64_t base, bool backwards, size_t frames)
 {
     const struct read_path path = {.sample_index = worker->sample_index, .backwards = backwards};
+    const size_t channels = target_channels(target);
     for (size_t first = 0, end = 0; first < frames; first = end) {
         const int32_t origin = page_origin(&path, first);
-        const struct page_request request = {signal, mip_level, (base + origin) / PAGE,
-                                             0,      0,         false};
         end = page_end(&path, first, frames);
         worker->kernels->confine(worker->sample_index + first, end - first, origin,
                                  origin + PAGE + PAGE_AFTER - READ_REACH);
-        const float *page = find_page(worker, request, &path, first, end, origin);
-        for (size_t frame = first; frame < end && frame < first + READ_AHEAD_FRAMES;
-             frame += GROUP / MAX_FUSED_STEP) {
-            prefetch_sample(page, path_at(&path, frame) - origin);
+        const float *pages[2];
+        for (size_t c = 0; c < channels; c++) {
+            const struct page_request request = {.signal = target->signal + c,
+                                                 .mip_level = mip_level,
+                                                 .number = (base + origin) / PAGE};
+            pages[c] = find_page(worker, request, &path, first, end, origin);
+            for (size_t frame = first; frame < end && frame < first + READ_AHEAD_FRAMES;
+                 frame += GROUP / MAX_FUSED_STEP) {
+                prefetch_sample(pages[c], path_at(&path, frame) - origin);
+            }
         }
-        worker->kernels->read[QUALITY_SINC](out + first, end - first, page,
-                                            worker_positions(worker, first), origin);
+        for (size_t c = 0; c < channels; c++) {
+            worker->kernels->read[sinc_reader_for(target->signal)](
+                target->out[c] + first, end - first, pages[c], worker_positions(worker, first),
+                origin);
+        }
     }
 }
 
-/* The part of a steady read that lies on one page. Below QUALITY_SINC there are no pages, and it is
- * the whole read. */
+/* One channel's part of a steady read that lies on one page. Below QUALITY_SINC there are no pages,
+ * and it is the whole read. */
 struct page_read {
     struct page_request request;
     const float *samples; /* NULL if the page is not kept. */
     struct phase_accumulator accumulator;
     size_t frames;
     float *out;
-    enum quality quality;
+    uint32_t reader;
+    bool shares_weights; /* With the other channel's, which is beside it. */
 };
 
-/* Writes up to MAX_PAGES_PER_RUN of them, and returns their end. */
-static inline struct page_read *split_read(struct page_read *read, const struct signal *signal,
-                                           size_t mip_level, int64_t base, uint64_t position,
-                                           int64_t step, size_t frames, float *out)
+/* Writes up to MAX_PAGES_PER_RUN for each channel, and returns their end. */
+static inline __attribute__((always_inline)) struct page_read *
+split_read(struct page_read *read, const struct read_target *target, size_t channels,
+           size_t skipped, size_t mip_level, int64_t base, uint64_t position, int64_t step,
+           size_t frames)
 {
     const struct read_path path = {{position, step, 0}, NULL, step < 0};
-    for (size_t first = 0, end = 0; first < frames; first = end, read++) {
+    const size_t reader = sinc_reader_for(target->signal);
+    for (size_t first = 0, end = 0; first < frames; first = end) {
         const int32_t origin = page_origin(&path, first);
         end = page_end(&path, first, frames);
-        read->request.signal = signal;
-        read->request.mip_level = mip_level;
-        read->request.number = (base + origin) / PAGE;
-        read->accumulator = (struct phase_accumulator){
-            position + (uint64_t)step * first - ((uint64_t)origin << 32), step, 0};
-        read->frames = end - first;
-        read->out = out + first;
-        read->quality = QUALITY_SINC;
+        for (size_t c = 0; c < channels; c++, read++) {
+            read->request.signal = target->signal + c;
+            read->request.mip_level = mip_level;
+            read->request.number = (base + origin) / PAGE;
+            read->accumulator = (struct phase_accumulator){
+                position + (uint64_t)step * first - ((uint64_t)origin << 32), step, 0};
+            read->frames = end - first;
+            read->out = target->out[c] + skipped + first;
+            read->reader = (uint32_t)reader;
+            read->shares_weights = reader == SINC_BY_WEIGHTS && channels == 2;
+        }
     }
     return read;
 }
@@ -123,10 +142,17 @@ static inline void prefetch_start(const struct page_read *read)
     }
 }
 
+static inline const float *samples_of(struct worker *worker, const struct page_read *read)
+{
+    const struct read_path path = {read->accumulator, NULL, read->accumulator.step < 0};
+    return read->samples != NULL ? read->samples
+                                 : find_page(worker, read->request, &path, 0, read->frames, 0);
+}
+
 static void read_pages(struct worker *worker, struct page_read *reads, const struct page_read *end)
 {
     for (struct page_read *read = reads; read < end; read++) {
-        if (read->quality == QUALITY_SINC) {
+        if (read->reader >= QUALITY_SINC) {
             read->samples =
                 resample_cache_kept(worker->shared->cache, &worker->scratch, &read->request);
         }
@@ -138,24 +164,26 @@ static void read_pages(struct worker *worker, struct page_read *reads, const str
         for (; early < end && early - read <= READS_AHEAD; early++) {
             prefetch_start(early);
         }
-        const float *samples = read->samples;
-        if (samples == NULL) {
-            const struct read_path path = {read->accumulator, NULL, read->accumulator.step < 0};
-            samples = find_page(worker, read->request, &path, 0, read->frames, 0);
+        const float *samples = samples_of(worker, read);
+        if (read->shares_weights) {
+            worker->kernels->read_steady_pair(
+                (float *const[]){read[0].out, read[1].out}, read->frames,
+                (const float *const[]){samples, samples_of(worker, read + 1)}, &read->accumulator);
+            read++;
+        } else {
+            accumulator_read(worker, &read->accumulator, read->frames, samples, read->reader,
+                             read->out);
         }
-        accumulator_read(worker, &read->accumulator, read->frames, samples, read->quality,
-                         read->out);
     }
 }
 
-void pages_read_steadily(struct worker *worker, const struct signal *signal, size_t mip_level,
-                         int64_t base, const struct phase_accumulator *accumulator, size_t frames,
-                         float *out)
+void pages_read_steadily(struct worker *worker, const struct read_target *target, size_t mip_level,
+                         int64_t base, const struct phase_accumulator *accumulator, size_t frames)
 {
-    struct page_read reads[MAX_PAGES_PER_RUN];
+    struct page_read reads[2 * MAX_PAGES_PER_RUN];
     read_pages(worker, reads,
-               split_read(reads, signal, mip_level, base, accumulator->position, accumulator->step,
-                          frames, out));
+               split_read(reads, target, target_channels(target), 0, mip_level, base,
+                          accumulator->position, accumulator->step, frames));
 }
 
 /* The frames of the block that an entry must read: whole groups, but from the grain's own first
@@ -180,42 +208,27 @@ void pages_read_batch(struct worker *worker)
         const uint64_t position =
             plan->position[i] + (uint64_t)plan->step[i] * (uint64_t)(range.first - plan->anchor[i]);
         const size_t frames = (size_t)(range.end - range.first);
-        float *out = read->out + (range.first - worker->batch.from[i]);
+        const size_t skipped = (size_t)(range.first - worker->batch.from[i]);
         if (read->quality == QUALITY_SINC) {
-            end = split_read(end, read->signal, (size_t)plan->mip_level[i], plan->base[i], position,
-                             plan->step[i], frames, out);
-        } else if (frames > 0) {
-            end->samples = read->signal->samples->channel[read->signal->channel];
+            const size_t mip_level = (size_t)plan->mip_level[i];
+            /* Mono has a copy of the code to itself. */
+            end = target_channels(&read->target) == 1
+                      ? split_read(end, &read->target, 1, skipped, mip_level, plan->base[i],
+                                   position, plan->step[i], frames)
+                      : split_read(end, &read->target, 2, skipped, mip_level, plan->base[i],
+                                   position, plan->step[i], frames);
+            continue;
+        }
+        for (size_t c = 0; frames > 0 && c < target_channels(&read->target); c++, end++) {
+            const struct signal *signal = read->target.signal + c;
+            end->samples = signal->samples->channel[signal->channel];
             end->accumulator = (struct phase_accumulator){
                 position + ((uint64_t)plan->base[i] << 32), plan->step[i], 0};
             end->frames = frames;
-            end->out = out;
-            end++->quality = read->quality;
+            end->out = read->target.out[c] + skipped;
+            end->reader = read->quality;
+            end->shares_weights = false;
         }
     }
     read_pages(worker, reads, end);
-}
-
-/* The CPU takes long to find each new 4 KiB of a large array, but looks for several at once. So one
- * sample in each is asked for first, and only then those that the read starts with. */
-void pages_expect_read(const struct worker *worker, const struct steady_read *read, size_t channels,
-                       double time, int64_t frames)
-{
-    enum { SPARSE_FRAMES = 512, DENSE_REACH = 192 };
-    const size_t mip_level = mip_level_for_speed(fabs(read->speed));
-    const double start = read->start + read->speed * time;
-    const int64_t page = (int64_t)(start * GROUP / (mip_size(mip_level) * PAGE));
-    for (const struct signal *signal = read->signal; signal < read->signal + channels; signal++) {
-        resample_cache_prefetch(worker->shared->cache,
-                                (struct page_key){signal->id, signal->channel, mip_level, page});
-        for (int64_t frame = 0; frame < frames + SPARSE_FRAMES / 2; frame += SPARSE_FRAMES) {
-            prefetch_sample(signal->samples->channel[signal->channel],
-                            (int64_t)(start + read->speed * (double)frame));
-        }
-    }
-    for (const struct signal *signal = read->signal; signal < read->signal + channels; signal++) {
-        for (int64_t frame = -DENSE_REACH; frame < DENSE_REACH; frame += GROUP) {
-            prefetch_sample(signal->samples->channel[signal->channel], (int64_t)start + frame);
-        }
-    }
 }

@@ -7,21 +7,15 @@
 /* Each of these takes positions that count from `base`, a multiple of PAGE in the level. */
 
 /* Reads at the worker's positions, which it may change. */
-void pages_read_gliding(struct worker *worker, const struct signal *signal, size_t mip_level,
-                        int64_t base, bool backwards, size_t frames, float *out);
+void pages_read_gliding(struct worker *worker, const struct read_target *target, size_t mip_level,
+                        int64_t base, bool backwards, size_t frames);
 
 /* It may overwrite the worker's positions. */
-void pages_read_steadily(struct worker *worker, const struct signal *signal, size_t mip_level,
-                         int64_t base, const struct phase_accumulator *accumulator, size_t frames,
-                         float *out);
+void pages_read_steadily(struct worker *worker, const struct read_target *target, size_t mip_level,
+                         int64_t base, const struct phase_accumulator *accumulator, size_t frames);
 
 /* Likewise for all the reads of the worker's batch, once that is planned. Short reads would spend
  * most of their time waiting for memory, and together they all wait at once. */
 void pages_read_batch(struct worker *worker);
-
-/* Starts to fetch what a read will need if its pages are not kept. It begins `time` frames after
- * its grain's onset. */
-void pages_expect_read(const struct worker *worker, const struct steady_read *read, size_t channels,
-                       double time, int64_t frames);
 
 #endif

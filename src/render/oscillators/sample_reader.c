@@ -64,21 +64,21 @@ static double level_top_speed(const struct mip_chain *chain, size_t mip_level)
 
 static bool read_mip_level(struct worker *worker, const struct active_grain *active,
                            struct frame_run run, const struct playhead *playhead,
-                           const struct signal *signal, size_t mip_level, float *out)
+                           const struct read_target *target, size_t mip_level)
 {
     const double size = mip_size(mip_level);
-    if (is_outside(active, run, playhead, signal->samples, 8 * size)) {
+    if (is_outside(active, run, playhead, target->signal->samples, 8 * size)) {
         return false;
     }
     const struct playhead scaled = playhead_scaled(*playhead, GROUP / size);
     if (scaled.glide_rate != 0) {
-        pages_read_gliding(worker, signal, mip_level, playhead_locate(worker, active, run, scaled),
-                           scaled.speed < 0, run.frames, out);
+        pages_read_gliding(worker, target, mip_level, playhead_locate(worker, active, run, scaled),
+                           scaled.speed < 0, run.frames);
     } else {
         int64_t base = 0;
         const struct phase_accumulator accumulator =
             playhead_accumulator(active, run, scaled, &base);
-        pages_read_steadily(worker, signal, mip_level, base, &accumulator, run.frames, out);
+        pages_read_steadily(worker, target, mip_level, base, &accumulator, run.frames);
     }
     return true;
 }
@@ -86,21 +86,30 @@ static bool read_mip_level(struct worker *worker, const struct active_grain *act
 static bool read_chained(const struct mip_chain *chain, struct worker *worker, struct frame_run run,
                          size_t mip_level, float *out)
 {
-    return read_mip_level(worker, chain->active, run, &chain->playhead, chain->context,
-                          UNIT_SPEED_MIP + mip_level, out);
+    const struct read_target target = {chain->context,
+                                       {out, chain->is_pair ? out + MAX_RUN_FRAMES : NULL}};
+    return read_mip_level(worker, chain->active, run, &chain->playhead, &target,
+                          UNIT_SPEED_MIP + mip_level);
 }
 
 bool read_bandlimited(struct worker *worker, const struct active_grain *active,
                       struct frame_run run, const struct playhead *playhead,
-                      const struct signal *signal, float *out)
+                      const struct signal *signal, size_t channels, float *out)
 {
     if (playhead->glide_rate == 0) {
-        return read_mip_level(worker, active, run, playhead, signal,
-                              mip_level_for_speed(fabs(playhead->speed)), out);
+        const struct read_target target = {signal, {out, channels == 2 ? out + run.frames : NULL}};
+        return read_mip_level(worker, active, run, playhead, &target,
+                              mip_level_for_speed(fabs(playhead->speed)));
     }
-    const struct mip_chain chain = {
-        MIP_LEVELS - UNIT_SPEED_MIP, level_top_speed, read_chained, active, *playhead, 1, signal};
-    memset(out, 0, run.frames * sizeof *out);
+    const struct mip_chain chain = {MIP_LEVELS - UNIT_SPEED_MIP,
+                                    level_top_speed,
+                                    read_chained,
+                                    active,
+                                    *playhead,
+                                    1,
+                                    signal,
+                                    channels == 2};
+    memset(out, 0, channels * run.frames * sizeof *out);
     mip_chain_add(&chain, worker, run, out);
     return true;
 }

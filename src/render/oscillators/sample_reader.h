@@ -17,9 +17,10 @@ bool read_interpolated(struct worker *worker, const struct active_grain *active,
                        struct frame_run run, const struct playhead *playhead,
                        const struct signal *signal, enum quality quality, float *out);
 
-/* Reads the band-limited copy that suits the speed (dsp/mipmap.h). */
+/* Reads the band-limited copy that suits the speed (dsp/mipmap.h). It reads one channel, or two
+ * in one pass, and the second then follows the first in `out`. */
 bool read_bandlimited(struct worker *worker, const struct active_grain *active,
                       struct frame_run run, const struct playhead *playhead,
-                      const struct signal *signal, float *out);
+                      const struct signal *signal, size_t channels, float *out);
 
 #endif

@@ -51,9 +51,9 @@ bool add_partial(struct worker *worker, const struct active_grain *active, struc
         if (!sounds) {
             memset(out, 0, run.frames * sizeof *out);
         }
-        const struct mip_chain chain = {1,      half_the_rate,  play_gliding_partial,
-                                        active, partial->turns, (float)partial->level,
-                                        partial};
+        const struct mip_chain chain = {1,       half_the_rate,  play_gliding_partial,
+                                        active,  partial->turns, (float)partial->level,
+                                        partial, false};
         mip_chain_add(&chain, worker, run, out);
         return true;
     }

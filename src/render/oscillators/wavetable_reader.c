@@ -33,7 +33,8 @@ bool play_wave(struct worker *worker, const struct active_grain *active, struct 
             : max_double((double)tables_spectrum(&worker->shared->tables, active->source)->top, 1);
     const size_t fullest = mip_level_within(top) + (mip_size(mip_level_within(top)) < top);
     struct mip_chain chain = {
-        fullest + 1, wave_top_speed, read_wavetable, active, playhead_of_pitch(active), 1, NULL};
+        fullest + 1, wave_top_speed, read_wavetable, active, playhead_of_pitch(active),
+        1,           NULL,           false};
     chain.playhead.start -= nearest_integer(chain.playhead.start);
     if (active->glide_rate != 0) {
         memset(out, 0, run.frames * sizeof *out);

@@ -2,7 +2,7 @@
 #ifndef GRANUM_RENDER_PLAYBACK_BATCH_QUEUE_H
 #define GRANUM_RENDER_PLAYBACK_BATCH_QUEUE_H
 
-#include "render/oscillators/page_reader.h"
+#include "render/playback/worker.h"
 
 /* The commonest grains get a copy of these steps in which `struct mixing` is constant. */
 #define INLINE static inline __attribute__((always_inline))
@@ -23,6 +23,10 @@ struct mixing {
 
 /* Mixes the worker's batch into the block, and empties it. */
 void batch_flush(struct worker *worker);
+
+/* Starts to fetch a recording's frames from around where a read is, `time` frames after its onset.
+ */
+void batch_prefetch_read(const struct steady_read *read, size_t channels, double time);
 
 /* Makes room for some entries, and returns room for so many floats of their sound. */
 INLINE float *batch_reserve(struct worker *worker, size_t entries, size_t floats)
@@ -112,13 +116,6 @@ INLINE struct frame_range groups_in_block(const struct grain_batch *batch, doubl
                              (end + GROUP - 1) & -GROUP});
 }
 
-/* The end of the run that starts at a frame. */
-INLINE int64_t run_end(int64_t frame, int64_t end)
-{
-    const int64_t resync_frame = (frame & -RESYNC_FRAMES) + RESYNC_FRAMES;
-    return resync_frame < end ? resync_frame : end;
-}
-
 INLINE void queue_run(struct grain_batch *batch, size_t i, const struct mixing *mixing,
                       int64_t from, int64_t to)
 {
@@ -198,9 +195,8 @@ INLINE void queue_read(struct worker *worker, const struct grain *grain,
     const struct frame_range range = groups_in_block(batch, grain->onset_seconds, duration_seconds);
     /* If the last batch had to filter its recording, this grain is likely to as well. */
     if (worker->scratch.has_missed && read->quality == QUALITY_SINC) {
-        pages_expect_read(worker, read, mixing->channels,
-                          (double)range.first - grain->onset_seconds * batch->rate_hz,
-                          range.end - range.first);
+        batch_prefetch_read(read, mixing->channels,
+                            (double)range.first - grain->onset_seconds * batch->rate_hz);
     }
     for (int64_t from = range.first, to = 0; from < range.end; from = to) {
         to = run_end(from, range.end);
@@ -211,11 +207,10 @@ INLINE void queue_read(struct worker *worker, const struct grain *grain,
             batch->start[i] = read->start;
             batch->speed[i] = read->speed;
             batch->reads_mip_level[i] = -(read->quality == QUALITY_SINC);
-            for (size_t c = 0; c < sound.channels; c++, channel++) {
-                worker->reads[worker->read_count++] =
-                    (struct batched_read){i, read->signal + channel,
-                                          sound.samples + c * (size_t)(to - from), read->quality};
-            }
+            float *second = sound.channels == 2 ? sound.samples + (to - from) : NULL;
+            worker->reads[worker->read_count++] = (struct batched_read){
+                i, {read->signal + channel, {sound.samples, second}}, read->quality};
+            channel += sound.channels;
         }
     }
 }

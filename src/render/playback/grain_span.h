@@ -19,10 +19,10 @@ static inline bool grain_span_init(struct grain_span *span, const struct render_
 {
     const struct active_grain *active = &span->active;
     active_grain_init(&span->active, shared, grain);
+    span->active.prepared = prepared;
     const int64_t grain_end = (active->first_frame + active->frames + GROUP - 1) & -GROUP;
     const int64_t block_end = block->first_frame + (int64_t)block->frames;
     span->grain = grain;
-    span->active.prepared = prepared;
     span->first_frame = active->first_frame & -GROUP;
     span->from_frame =
         span->first_frame > block->first_frame ? span->first_frame : block->first_frame;
@@ -36,10 +36,9 @@ static inline struct frame_run grain_span_run(const struct grain_span *span, int
 {
     const int64_t resync_frame = frame & -RESYNC_FRAMES;
     const int64_t anchor = resync_frame > span->first_frame ? resync_frame : span->first_frame;
-    return (struct frame_run){
-        (int32_t)(anchor - span->active.first_frame), (int32_t)(frame - span->active.first_frame),
-        (size_t)((resync_frame + RESYNC_FRAMES < end ? resync_frame + RESYNC_FRAMES : end) -
-                 frame)};
+    return (struct frame_run){(int32_t)(anchor - span->active.first_frame),
+                              (int32_t)(frame - span->active.first_frame),
+                              (size_t)(run_end(frame, end) - frame)};
 }
 
 #endif

@@ -9,6 +9,15 @@
 #include "render/playback/playhead.h"
 #include "render/playback/travel.h"
 
+INLINE void apply_gain(struct worker *worker, const struct grain_span *span,
+                       const struct mixing *mixing, struct frame_run run, float *sound)
+{
+    if (mixing->has_gain) {
+        cloud_gain_apply(&worker->gains, worker->kernels, span->grain->cloud,
+                         span->active.first_frame + run.first, run.frames, sound);
+    }
+}
+
 /* Plays one channel of the source, through any filter and its cloud's gain. Returns false for
  * silence. */
 INLINE bool generate_channel(struct worker *worker, const struct grain_span *span,
@@ -21,11 +30,32 @@ INLINE bool generate_channel(struct worker *worker, const struct grain_span *spa
     } else if (!active->source->kind->play(worker, active, run, channel, out)) {
         return false;
     }
-    if (mixing->has_gain) {
-        cloud_gain_apply(&worker->gains, worker->kernels, span->grain->cloud,
-                         active->first_frame + run.first, run.frames, out);
-    }
+    apply_gain(worker, span, mixing, run, out);
     return true;
+}
+
+/* Likewise for an entry's one or two channels. */
+INLINE bool generate_sound(struct worker *worker, const struct grain_span *span,
+                           const struct mixing *mixing, struct frame_run run,
+                           struct batched_sound sound)
+{
+    player *play_pair = span->active.source->kind->play_pair;
+    if (sound.channels == 2 && mixing->filter == NULL && play_pair != NULL &&
+        play_pair(worker, &span->active, run, sound.channel, sound.samples)) {
+        apply_gain(worker, span, mixing, run, sound.samples);
+        apply_gain(worker, span, mixing, run, sound.samples + run.frames);
+        return true;
+    }
+    bool sounds = false;
+    for (size_t c = 0; c < sound.channels; c++) {
+        float *out = sound.samples + c * run.frames;
+        if (generate_channel(worker, span, mixing, run, sound.channel + c, out)) {
+            sounds = true;
+        } else if (sound.channels > 1) {
+            memset(out, 0, run.frames * sizeof *out);
+        }
+    }
+    return sounds;
 }
 
 /* Plays a run of the source now, and queues it to be mixed. */
@@ -36,19 +66,11 @@ INLINE void queue_played(struct worker *worker, const struct grain_span *span,
     for (size_t channel = 0; channel < mixing->channels;) {
         const struct batched_sound sound = reserve_sound(
             worker, mixing, (struct frame_range){from, from + (int64_t)run.frames}, channel);
-        bool sounds = false;
-        for (size_t c = 0; c < sound.channels; c++, channel++) {
-            float *out = sound.samples + c * run.frames;
-            if (generate_channel(worker, span, mixing, run, channel, out)) {
-                sounds = true;
-            } else if (sound.channels > 1) {
-                memset(out, 0, run.frames * sizeof *out);
-            }
-        }
-        if (sounds) {
+        if (generate_sound(worker, span, mixing, run, sound)) {
             (void)queue_sound(&worker->batch, span->grain, span->active.duration_seconds, mixing,
                               sound);
         }
+        channel += sound.channels;
     }
 }
 

@@ -160,8 +160,10 @@ void mip_chain_add(const struct mip_chain *chain, struct worker *worker, struct 
                        run.anchor + (int64_t)(glide_rate > 0 ? too_fast : too_slow) + 1);
         if (audible.frames > 0 && chain->play(chain, worker, audible, mip_level, worker->layer)) {
             fade.offset = (float)(audible.first - run.anchor);
-            worker->kernels->blend(out + (audible.first - run.first), audible.frames, worker->layer,
-                                   &fade);
+            for (size_t c = 0; c <= chain->is_pair; c++) {
+                worker->kernels->blend(out + c * run.frames + (audible.first - run.first),
+                                       audible.frames, worker->layer + c * MAX_RUN_FRAMES, &fade);
+            }
         }
         if (fastest * MIP_OVERLAP <= top) {
             break;

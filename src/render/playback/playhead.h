@@ -105,14 +105,14 @@ static inline int32_t accumulator_index(const struct phase_accumulator *accumula
 /* Reads at an accumulator's positions, by the quickest kernel. It may overwrite the worker's. */
 static inline void accumulator_read(struct worker *worker,
                                     const struct phase_accumulator *accumulator, size_t frames,
-                                    const float *samples, enum quality quality, float *out)
+                                    const float *samples, size_t reader, float *out)
 {
     const int64_t max_step = (int64_t)MAX_FUSED_STEP << 32;
     if (accumulator->step >= -max_step && accumulator->step <= max_step) {
-        worker->kernels->read_steady[quality](out, frames, samples, accumulator);
+        worker->kernels->read_steady[reader](out, frames, samples, accumulator);
     } else {
         worker->kernels->advance(worker_positions(worker, 0), frames, accumulator);
-        worker->kernels->read[quality](out, frames, samples, worker_positions(worker, 0), 0);
+        worker->kernels->read[reader](out, frames, samples, worker_positions(worker, 0), 0);
     }
 }
 
@@ -143,6 +143,7 @@ struct mip_chain {
     struct playhead playhead;
     float gain;
     const void *context;
+    bool is_pair; /* `play` then writes two channels, MAX_RUN_FRAMES apart. */
 };
 
 /* A glissando fades from one mip level to the next over this ratio, below the lower one's top
@@ -150,7 +151,8 @@ struct mip_chain {
 #define MIP_OVERLAP 1.08
 #define LOG_MIP_OVERLAP 0x1.3b3b802beeb93p-4 /* As portable_log() gives it. */
 
-/* Adds a gliding grain to `out`, crossfading between the levels. It uses the worker's `layer`. */
+/* Adds a gliding grain to `out`, crossfading between the levels. A second channel follows the first
+ * there. It uses the worker's `layer`. */
 void mip_chain_add(const struct mip_chain *chain, struct worker *worker, struct frame_run run,
                    float *out);
 

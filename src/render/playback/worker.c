@@ -1,8 +1,8 @@
 /* Creates and frees the render context and the workers. */
 #include "render/playback/worker.h"
 
+#include <stdalign.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "dsp/sound_field.h"
@@ -73,7 +73,10 @@ void render_context_free(struct render_context *shared)
 
 struct worker *worker_new(const struct render_context *shared)
 {
-    struct worker *worker = memset(memory_aligned(1, sizeof *worker), 0, sizeof *worker);
+    /* A large zeroed block costs nothing until it is touched, and most scores use few buffers. */
+    char *block = memory_new(1, sizeof(struct worker) + alignof(struct worker));
+    struct worker *worker = (void *)(block + -(uintptr_t)block % alignof(struct worker));
+    worker->block = block;
     worker->shared = shared;
     worker->kernels = shared->request->kernels;
     worker->scratch.maker.kernels = worker->kernels;
@@ -98,6 +101,6 @@ void worker_free(struct worker *worker)
         }
         free(worker->filter_states);
         free(worker->filter_cache.slots);
+        free(worker->block);
     }
-    free(worker);
 }

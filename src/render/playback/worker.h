@@ -39,11 +39,21 @@ struct steady_read {
     enum quality quality; /* Below QUALITY_SINC, the read must stay within the samples' margins. */
 };
 
-/* One channel of an entry's sound, which is read once the batch is planned. */
+/* One channel of a signal that is to be read, or that and the next, and where each goes. */
+struct read_target {
+    const struct signal *signal;
+    float *out[2]; /* The second may be NULL. */
+};
+
+static inline size_t target_channels(const struct read_target *target)
+{
+    return target->out[1] != NULL ? 2 : 1;
+}
+
+/* An entry's sound, which is read once the batch is planned. */
 struct batched_read {
     size_t entry;
-    const struct signal *signal;
-    float *out;
+    struct read_target target;
     enum quality quality;
 };
 
@@ -52,8 +62,8 @@ struct batched_read {
 struct worker {
     _Alignas(64) float sound[MAX_RUN_FRAMES];
     float envelope[MAX_RUN_FRAMES];
-    float layer[MAX_RUN_FRAMES];  /* One term of a sum, before it is added. */
-    float factor[MAX_RUN_FRAMES]; /* What a source multiplies itself by. */
+    float layer[2 * MAX_RUN_FRAMES]; /* One term of a sum, before it is added. */
+    float factor[MAX_RUN_FRAMES];    /* What a source multiplies itself by. */
     float modulator[MAX_RUN_FRAMES];
     float weight[MAX_RUN_FRAMES]; /* The envelope of a moving grain at one place. */
     int32_t sample_index[MAX_RUN_FRAMES];
@@ -65,7 +75,7 @@ struct worker {
     struct batch_plan plan;
     _Alignas(64) float batched_sound[MAX_BATCHED_FLOATS];
     size_t batched_floats;
-    struct batched_read reads[2 * MAX_BATCHED_GRAINS];
+    struct batched_read reads[MAX_BATCHED_GRAINS];
     size_t read_count;
 
     const struct render_context *shared;
@@ -78,10 +88,18 @@ struct worker {
     struct filter_state_cache filter_cache;
     struct envelope_cache envelopes;
     struct cloud_gains gains;
+    void *block; /* The memory that it lies in. */
 };
 
 struct worker *worker_new(const struct render_context *shared);
 void worker_free(struct worker *worker);
+
+/* The end of the run that starts at a frame. */
+static inline int64_t run_end(int64_t frame, int64_t end)
+{
+    const int64_t resync_frame = (frame & -RESYNC_FRAMES) + RESYNC_FRAMES;
+    return resync_frame < end ? resync_frame : end;
+}
 
 static inline struct positions worker_positions(struct worker *worker, size_t from)
 {

@@ -21,10 +21,15 @@ static inline bool is_copied(struct playhead playhead, double lead)
            fabs(first - nearest_integer(first)) < 1e-6;
 }
 
+static inline bool is_spectral(const struct prepared_grain *prepared)
+{
+    return prepared != NULL && prepared->spectral != NULL;
+}
+
 static bool play_file(struct worker *worker, const struct active_grain *active,
                       struct frame_run run, size_t channel, float *out)
 {
-    if (active->prepared != NULL && active->prepared->spectral != NULL) {
+    if (is_spectral(active->prepared)) {
         return spectral_grain_read(active->prepared->spectral, active->first_frame + run.first,
                                    run.frames, channel, out);
     }
@@ -41,7 +46,19 @@ static bool play_file(struct worker *worker, const struct active_grain *active,
         playhead.start = nearest_integer(playhead_at(playhead, active->lead));
         return read_interpolated(worker, &aligned, run, &playhead, signal, QUALITY_LINEAR, out);
     }
-    return read_bandlimited(worker, active, run, &playhead, signal, out);
+    return read_bandlimited(worker, active, run, &playhead, signal, 1, out);
+}
+
+/* A glissando's positions and crossfades are the same for both channels. */
+static bool play_file_pair(struct worker *worker, const struct active_grain *active,
+                           struct frame_run run, size_t channel, float *out)
+{
+    const struct signal *signal = signal_of(worker, active->source, channel);
+    const struct playhead playhead =
+        playhead_of(signal->samples, active->value, active->rate_hz, active->glide_rate);
+    return !is_spectral(active->prepared) && worker->shared->request->quality == QUALITY_SINC &&
+           !is_copied(playhead, active->lead) &&
+           read_bandlimited(worker, active, run, &playhead, signal, 2, out);
 }
 
 /* A grain that leaves its recording is left to play_file(), which skips the silence. */
@@ -57,7 +74,7 @@ static bool file_reads_steadily(const struct worker *worker, const struct grain 
     const bool inside = min_double(playhead.start, last) >= 0 &&
                         max_double(playhead.start, last) <= (double)signal->samples->frames;
     *read = (struct steady_read){signal, playhead.start, playhead.speed, request->quality};
-    if (prepared != NULL && prepared->spectral != NULL) {
+    if (is_spectral(prepared)) {
         return false;
     }
     if (request->quality != QUALITY_SINC) {
@@ -93,6 +110,7 @@ const struct source_kind SOURCE_FILE = {
     .parameters = {{WITH(SPEED), WITH(GLISSANDO), WITH(POSITION), WITH(BLUR), WITH(KEEP_FORMANTS)}},
     .input = INPUT_FILE,
     .play = play_file,
+    .play_pair = play_file_pair,
     .reads_steadily = file_reads_steadily,
     .check = check_reading,
 };

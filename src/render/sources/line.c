@@ -9,7 +9,7 @@ static bool play_tap(struct worker *worker, const struct active_grain *active, s
     const struct playhead playhead = {active->prepared->tap.position,
                                       active->value[PARAMETER_SPEED], active->glide_rate};
     const size_t line = render_line_index(worker->shared->request, active->source);
-    return read_bandlimited(worker, active, run, &playhead, &worker->lines[line], out);
+    return read_bandlimited(worker, active, run, &playhead, &worker->lines[line], 1, out);
 }
 
 static bool tap_reads_steadily(const struct worker *worker, const struct grain *grain,

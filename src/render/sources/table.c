@@ -42,7 +42,7 @@ static bool play_table(struct worker *worker, const struct active_grain *active,
     if (size > 2 * max_harmonics &&
         fabs(turns.speed) * min_glide_ratio(active) * max_harmonics < 0.5 &&
         fabs(playhead.speed) * max_glide_ratio(active) < LIMIT_READ_RATIO) {
-        return read_bandlimited(worker, active, run, &playhead, signal, out);
+        return read_bandlimited(worker, active, run, &playhead, signal, 1, out);
     }
     return play_wave(worker, active, run, channel, out);
 }
