@@ -21,6 +21,8 @@ static const double FUNDAMENTAL_SHARE = 0.1; /* What a rival's first partial mus
 static const double RIVAL_MARGIN = 1.25;
 static const double LOWEST_RIVAL = 0.45; /* As a share of the guide. */
 static const double LONE_SHARE = 0.7;    /* Of the whole series. */
+static const double STRAY_RATIO =
+    0.011; /* A partial that is this far off, 19 cents, counts half. */
 
 struct band {
     double power;
@@ -69,7 +71,8 @@ double partials_share(const struct partial_spectrum *spectrum, double frequency)
 }
 
 /* Moves a pitch to the mean of what its partials say, each of which lies at its centroid. Under
- * vibrato that is the mean pitch. */
+ * vibrato that is the mean pitch. A partial that disagrees with the rest, as those of a bar or a
+ * stiff string do, counts for less. */
 double partials_centre(const struct partial_spectrum *spectrum, double guide)
 {
     const size_t harmonics = (size_t)clamped(spectrum->top / guide, 1, TUNING_HARMONICS);
@@ -79,8 +82,13 @@ double partials_centre(const struct partial_spectrum *spectrum, double guide)
         double weights = 0;
         for (size_t k = 1; k <= harmonics; k++) {
             const struct band band = partial_of(spectrum, pitch, k);
-            sum += band.moment / (double)k;
-            weights += band.power;
+            const double off = round > 0 && band.power > 0
+                                   ? band.moment / (band.power * (double)k * pitch) - 1
+                                   : 0;
+            const double stray = off * off / (STRAY_RATIO * STRAY_RATIO);
+            const double trust = 1 / (1 + stray * stray);
+            sum += trust * band.moment / (double)k;
+            weights += trust * band.power;
         }
         pitch = weights > 0 ? sum / weights : pitch;
     }
