@@ -1,6 +1,7 @@
 libgranum_a_SOURCES += \
 	src/analysis/analysis.c src/analysis/analysis.h \
 	src/analysis/attacks.c src/analysis/attacks.h \
+	src/analysis/audition.c src/analysis/audition.h \
 	src/analysis/contour.c src/analysis/contour.h \
 	src/analysis/crest.h \
 	src/analysis/description.c \
