@@ -327,7 +327,7 @@ static void try_fft_resample(const struct trial *t)
     const size_t sections = fast->stride < MAX_SECTION_STRIDE / 2 ? 1 + below(t, 2, 2) : 1;
     const size_t frames = sections * fast->groups * GROUP;
     const float *in = t->buffers->in + 1;
-    const float *first = in + fft_resampler_reach(fast) - (direct->inputs - direct->stride) / 2;
+    const float *first = in + fft_resampler_reach(fast) - resampler_reach(direct);
     float *out = t->out + ROOM; /* Its length is not the trial's. */
     t->kernels->fft_resample(out, sections, in, fast);
     for (size_t i = 0; i < frames; i++) {

@@ -157,6 +157,33 @@ START_TEST(a_long_recording_sounds_as_a_short_one_but_for_rounding)
 }
 END_TEST
 
+START_TEST(filtered_grains_of_a_long_recording_round_as_a_short_ones_do)
+{
+    write_noise_score(false,
+                      "'length': 1, 'rate': 16, 'filter': {'type': 'highpass', 'frequency': 4000}");
+    for (int longer = 0; longer < 2; longer++) {
+        write_noise_at_ends(SHORT_RECORDING_FRAMES + longer);
+        shell_ok("granum render score.json --encoding float -o %d.wav", longer);
+    }
+    ck_assert(same_bytes("0.wav", "1.wav"));
+}
+END_TEST
+
+/* Just outside the file there is only rounding. Each part's first block cuts the runs elsewhere. */
+START_TEST(grains_that_leave_a_long_recording_have_one_sound)
+{
+    write_noise_at_ends(SHORT_RECORDING_FRAMES + 1);
+    write_json(
+        "score.json",
+        "{'clouds': [{'length': 2, 'rate': 25, 'duration': 0.04, 'envelope': 'none', 'source': "
+        "{'file': 'noise.wav'}, 'position': {'min': 0, 'max': '1ms'}, 'speed': -0.1}]}");
+    shell_ok(
+        "render='granum render score.json --encoding float' && $render --threads 1 && for k in 1 2 "
+        "3 4; do $render --part $k/4 -o $k.wav || exit; done && granum join ?.wav -o again.wav");
+    ck_assert(same_bytes("score.wav", "again.wav"));
+}
+END_TEST
+
 /* Two channels are read in one pass, and one alone is not. */
 START_TEST(each_channel_of_a_stereo_recording_sounds_as_it_would_alone)
 {
@@ -184,7 +211,7 @@ END_TEST
 START_TEST(a_long_recording_has_one_sound)
 {
     write_noise_score(
-        true,
+        _i,
         "'length': 1, 'density': 600, 'duration': {'min': 0.001, 'max': 0.1}, 'amplitude': 0.01");
     write_noise_at_ends(SHORT_RECORDING_FRAMES + 1);
     shell_ok("render='granum render score.json --encoding float' && $render --threads 1 && "
@@ -422,7 +449,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_tone_is_clean_at_the_end_of_an_hour);
     tcase_add_loop_test(tests, a_long_recording_sounds_as_a_short_one_but_for_rounding, 0, 2);
     tcase_add_loop_test(tests, each_channel_of_a_stereo_recording_sounds_as_it_would_alone, 0, 2);
-    tcase_add_test(tests, a_long_recording_has_one_sound);
+    tcase_add_loop_test(tests, a_long_recording_has_one_sound, 0, 2);
+    tcase_add_test(tests, grains_that_leave_a_long_recording_have_one_sound);
+    tcase_add_test(tests, filtered_grains_of_a_long_recording_round_as_a_short_ones_do);
     tcase_add_loop_test(tests, each_quality_is_as_close_as_its_order_allows, 0, 3);
     tcase_add_loop_test(tests, a_file_at_its_own_speed_is_copied_and_silent_outside_itself, 0, 3);
     tcase_add_loop_test(tests, stretching_keeps_the_pitch_and_transposing_keeps_the_length, 0, 2);

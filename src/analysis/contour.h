@@ -29,8 +29,8 @@ bool contour_rises_from(const struct analysis *analysis, double seconds, double 
 
 /* How a struck sound dies away. Its tail is the last TAIL_SECONDS that are heard of it. */
 struct decay {
-    double tail_seconds; /* Where that starts. 0 if there is none, or it may be an older sound. */
-    double level;        /* At its end, over that at the start of the decay. */
+    double tail_start_seconds; /* 0 if there is none, or it may be an older sound. */
+    double level;              /* At its end, over that at the start of the decay. */
 };
 
 struct decay contour_decay(const struct analysis *analysis, double from_seconds);

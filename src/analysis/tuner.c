@@ -25,7 +25,7 @@ static const double MOST_PULL_CENTS = 2;
 /* One that strays less than this is held, and has no vibrato. It is moved half way to its median,
  * which a scoop at its start does not sway. */
 static const double HELD_STRAY_CENTS = 18;
-static const double MOST_MOVE_CENTS = 3; /* By both, so that the partials stay in tune. */
+static const double MOST_MOVE_CENTS = 3; /* In all, so that the partials stay in tune. */
 
 /* The thump of an attack can seem an octave or more below its note. A pitch is really that of an
  * overtone whose series has this share of its power, if the sound goes on at that overtone. */
@@ -43,7 +43,7 @@ static const double OTHER_NOTE_RATIO = 1.2;
 static const double BARE_OVERTONE_SHARE = 0.05;
 
 /* In fewer periods than this, the partials of a pitch are so wide that any sound fits them. */
-static const double TELLING_PERIODS = 12;
+static const double LEAST_PERIODS = 12;
 
 struct remembered_reading {
     struct grain_read reading;
@@ -104,10 +104,11 @@ static bool is_other_note(double hz, double other_hz)
     return max_double(hz / other_hz, other_hz / hz) > OTHER_NOTE_RATIO;
 }
 
-/* A clang is little more than one partial. A tail above a note that sounds alone is a harmonic that
- * outlasts the first, and one that is not as loud in the stretch is a new note. */
-static bool is_clang(const struct partial_spectrum *spectrum, struct spectral_note note,
-                     double tail_pitch, double tail_share)
+/* Whether the note is only a clang, which is little more than one partial. A tail above a note that
+ * sounds alone is a harmonic that outlasts the first, and one that is not as loud in the stretch is
+ * a new note. */
+static bool drowns_tail(const struct partial_spectrum *spectrum, struct spectral_note note,
+                        double tail_pitch, double tail_share)
 {
     const bool is_bare =
         note.overtone_share < BARE_OVERTONE_SHARE || note.overtone_share >= OVERTONE_SHARE;
@@ -160,7 +161,7 @@ static struct heard_pitch hear(struct tuner *tuner, const struct grain_read *rea
     const struct spectral_note note = partials_find_note(&spectrum, guide);
     struct heard_pitch pitch = pitch_of_contour(&contour, note.pitch * audition.bin_hz);
     const double harmonic = true_harmonic(reading, note, pitch.hz);
-    if (harmonic == 1 && is_clang(&spectrum, note, tail.hz / audition.bin_hz, tail.share)) {
+    if (harmonic == 1 && drowns_tail(&spectrum, note, tail.hz / audition.bin_hz, tail.share)) {
         return (struct heard_pitch){tail.hz, 1, IMPURE_CENTS};
     }
     pitch.hz *= harmonic;
@@ -192,11 +193,11 @@ static struct tail hear_tail(struct tuner *tuner, const struct grain_read *readi
                              double centre_seconds, double hz)
 {
     const struct decay decay = contour_decay(reading->analysis, centre_seconds);
-    if (decay.tail_seconds == 0) {
+    if (decay.tail_start_seconds == 0) {
         return (struct tail){0};
     }
     const struct grain_read last =
-        reading_about(*reading, decay.tail_seconds + TAIL_SECONDS / 2, TAIL_SECONDS);
+        reading_about(*reading, decay.tail_start_seconds + TAIL_SECONDS / 2, TAIL_SECONDS);
     const struct contour contour = contour_of(&last);
     if (contour.hz == 0 || (hz > 0 && !is_other_note(contour.hz, hz))) {
         return (struct tail){0};
@@ -214,9 +215,9 @@ static struct heard_pitch hear_in_context(struct tuner *tuner, const struct grai
 {
     const double centre_seconds = reading->start_seconds + contour.centre * reading->travel_seconds;
     const struct tail tail = hear_tail(tuner, reading, centre_seconds, contour.hz);
-    if (contour.hz > 0 && contour.hz * fabs(reading->travel_seconds) < TELLING_PERIODS) {
+    if (contour.hz > 0 && contour.hz * fabs(reading->travel_seconds) < LEAST_PERIODS) {
         const struct grain_read wide =
-            reading_about(*reading, centre_seconds, TELLING_PERIODS / contour.hz);
+            reading_about(*reading, centre_seconds, LEAST_PERIODS / contour.hz);
         struct contour level = contour;
         level.glide_cents = 0;
         const struct heard_pitch pitch = hear(tuner, &wide, level, tail);

@@ -24,7 +24,7 @@ static void set_twiddles(struct complex_float powers[3], const struct circle *ci
 /* The taps of the input that lies `offset` samples after a group's first output, or NULL. */
 static const float *taps_at(const struct resampler *resampler, ptrdiff_t offset)
 {
-    const size_t k = (size_t)offset + (resampler->inputs - resampler->stride) / 2;
+    const size_t k = (size_t)offset + resampler_reach(resampler);
     return k < resampler->inputs ? resampler->taps + k * GROUP : NULL;
 }
 
@@ -81,7 +81,7 @@ struct fft_resampler *fft_resampler_new(const struct resampler *resampler)
     struct fft_resampler *made =
         memory_aligned(sizeof *made + SECTION_BINS * stride * sizeof *made->weights, 1);
     made->stride = stride;
-    made->margin = ((resampler->inputs - stride) / 2 + stride - 1) / stride;
+    made->margin = (resampler_reach(resampler) + stride - 1) / stride;
     assert(made->margin <= MAX_SECTION_MARGIN && stride <= MAX_SECTION_STRIDE);
     made->groups = SECTION_ROWS - 2 * made->margin;
     set_twiddles(made->twiddles[0], &circle, 4);

@@ -139,6 +139,12 @@ struct resampler {
     size_t stride;
 };
 
+/* The inputs that it takes on each side of those. */
+static inline size_t resampler_reach(const struct resampler *resampler)
+{
+    return (resampler->inputs - resampler->stride) / 2;
+}
+
 /* A channel that a grain sounds in, and its gain there. */
 struct route {
     size_t channel;

@@ -122,7 +122,7 @@ void place_grains(struct evaluator *evaluator, double *positions, double *durati
         const struct grain_tuning tuning =
             has_picks ? evaluator->picks[i].tuning : (struct grain_tuning){0};
         /* A grain whose glissando undoes a glide must read just what it was tuned by, and that was
-         * placed at a steady speed. */
+         * placed at a steady speed. A glissando of 0 is that of a grain that is not tuned. */
         const bool straightens = tuning.glissando != 0 && tuning.glissando != 1;
         place_grain(source, tuning.note,
                     speed[i] * (straightens ? travel_of(1, glissando[i]).to_end : 1),

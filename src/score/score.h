@@ -51,7 +51,7 @@ struct cloud {
     enum parameter_id timing; /* PARAMETER_DENSITY, _RATE, _INTERONSET or _GAP. */
     bool defers;              /* At its polyphony, a grain waits and is not dropped. */
     bool places_grains;       /* source_places_grains() holds for one of its sources. */
-    bool moves_into_notes;    /* That holds for one of its pickers. */
+    bool moves_into_notes;    /* One of its pickers has `moves_into_note`. */
     /* Under a changing tempo, its grid works on its beats, each as long as the current one. */
     bool grid_is_in_beats;
     struct index_range sources;

@@ -17,7 +17,7 @@ enum {
     CHUNK_SAMPLES = 1 << 15,
     MIN_THREAD_SAMPLES = 1 << 17,
     MAX_THREADS = 8,
-    /* One thread's fresh memory can take far longer to come than another's, so each takes a little
+    /* One thread's page faults can take far longer than another's, so each takes a little
      * at a time. */
     RANGE_FRAMES = 1 << 20,
 };

@@ -38,6 +38,7 @@ INLINE floats sinc_between(const floats *x, floats z)
            square * ((term[2] + term[3] * z) + square * (term[4] + term[5] * z));
 }
 
+/* The same polynomials, on the taps as they are. The weights depend on `z` alone. */
 INLINE floats sinc_by_weights(const floats *x, floats z)
 {
     const floats square = z * z;
@@ -70,7 +71,8 @@ struct taps {
     words fraction;
 };
 
-/* The step before between(). It frees the taps' registers for those of the next vector. */
+/* The step before between(), which for QUALITY_SINC forms the sums and differences. It frees the
+ * taps' registers for those of the next vector. */
 INLINE struct taps readied(size_t reader, const struct taps *taps)
 {
     struct taps ready = *taps;
@@ -216,7 +218,7 @@ INLINE void read_steady(size_t reader, float *out, size_t frames, const float *s
 READ_KERNELS(linear, QUALITY_LINEAR)
 READ_KERNELS(cubic, QUALITY_CUBIC)
 READ_KERNELS(sinc, QUALITY_SINC)
-READ_KERNELS(weighted, SINC_BY_WEIGHTS)
+READ_KERNELS(by_weights, SINC_BY_WEIGHTS)
 
 /* The compiler works the weights out only once. */
 KERNEL void steady_pair_kernel(float *const out[2], size_t frames, const float *const samples[2],

@@ -14,7 +14,7 @@ void page_maker_free(struct page_maker *maker)
 
 bool page_uses_fft(const struct page_request *request)
 {
-    return signal_is_long(request->signal) && mip_size(request->mip_level) <= MAX_SECTION_STRIDE;
+    return request->signal->is_long && mip_size(request->mip_level) <= MAX_SECTION_STRIDE;
 }
 
 /* The page's first group, counted from the level's start. */
@@ -28,7 +28,7 @@ static struct frame_range frames_for(const struct resampler *filter, int64_t fir
                                      size_t groups)
 {
     const int64_t stride = (int64_t)filter->stride;
-    const int64_t reach = ((int64_t)filter->inputs - stride) / 2;
+    const int64_t reach = (int64_t)resampler_reach(filter);
     return (struct frame_range){first_group * stride - reach,
                                 (first_group + (int64_t)groups) * stride + reach};
 }
@@ -69,7 +69,7 @@ static void filter_directly(struct page_maker *maker, const struct page_request 
                              filter);
 }
 
-/* The channels of a grain take turns, and so do two levels of a glissando. */
+/* The channels of a grain take turns, and so do two levels of a glissando, so each has a slot. */
 static struct saved_section *saved_section_of(struct page_maker *maker, const struct page_key *key)
 {
     if (maker->saved == NULL) {

@@ -19,6 +19,9 @@ struct signal {
     const struct samples *samples;
     size_t channel;
     bool is_line;
+    /* A long recording seldom has its pages kept, so it is filtered and read by quicker methods,
+     * which round differently. */
+    bool is_long;
     int64_t first_frame; /* Frames outside these may be changing, and are read as silence. */
     int64_t end_frame;
 };
@@ -71,14 +74,6 @@ static inline bool page_keys_match(const struct page_key *a, const struct page_k
            a->channel == b->channel;
 }
 
-/* A long recording seldom has its pages kept, so it is filtered and read by quicker methods, which
- * round differently. Changing this number would change the last bits of some sounds. */
-static inline bool signal_is_long(const struct signal *signal)
-{
-    enum { MOST_SHORT_FRAMES = 6000000 };
-    return signal->samples->frames > MOST_SHORT_FRAMES && !signal->is_line;
-}
-
 /* Whether the page is made by fast convolution, which costs half as much. */
 bool page_uses_fft(const struct page_request *request);
 
@@ -88,8 +83,8 @@ bool page_is_settled(const struct page_maker *maker, const struct page_request *
 /* Writes PAGE_FLOATS samples, from PAGE_BEFORE before the page's start. */
 void page_make_whole(struct page_maker *maker, const struct page_request *request, float *out);
 
-/* Makes at least the samples that will be used, and returns the page's sample 0. It is valid until
- * the maker is next used, except for a neighbouring channel. */
+/* Makes at least the samples that will be used, and returns the page's sample 0. Even and odd
+ * channels have a room each, and the samples last until that room is next used. */
 const float *page_make_part(struct page_maker *maker, const struct page_request *request);
 
 #endif

@@ -166,6 +166,7 @@ static bool is_worth_keeping(struct resample_cache *cache, const struct page_req
         &cache->use_counters[hash_of(page_key_of(request), COUNTER_BITS)];
     const int made = atomic_load_explicit(counter, memory_order_relaxed) +
                      (request->highest - request->lowest) / COUNTED_SAMPLES + 1;
+    /* Making it by FFT costs half as much, and keeping it no less. */
     const bool worth = made >= (page_uses_fft(request) ? 2 : 1) * WORTH_KEEPING;
     atomic_store_explicit(counter, (unsigned char)(worth ? 0 : made), memory_order_relaxed);
     return worth;

@@ -11,7 +11,7 @@ struct resample_scratch {
     struct page_maker maker;
     struct page *slab; /* Unused pages, which the cache owns. */
     size_t slab_left;
-    bool has_missed; /* Set by a read that found no page and kept none. The user clears it. */
+    bool has_missed; /* Set by a read that found no page and kept none. The caller clears it. */
     int64_t frame;   /* Of the block that the thread is rendering, by the renderer's clock. */
 };
 

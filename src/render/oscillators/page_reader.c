@@ -59,7 +59,7 @@ static const float *find_page(struct worker *worker, struct page_request request
 
 static inline size_t sinc_reader_for(const struct signal *signal)
 {
-    return signal_is_long(signal) ? SINC_BY_WEIGHTS : QUALITY_SINC;
+    return signal->is_long ? SINC_BY_WEIGHTS : QUALITY_SINC;
 }
 
 void pages_read_gliding(struct worker *worker, const struct read_target *target, size_t mip_level,

@@ -67,7 +67,10 @@ static bool read_mip_level(struct worker *worker, const struct active_grain *act
                            const struct read_target *target, size_t mip_level)
 {
     const double size = mip_size(mip_level);
-    if (is_outside(active, run, playhead, target->signal->samples, 8 * size)) {
+    /* Runs depend on the blocks, so one may be skipped only where the level is exactly 0. An FFT
+     * spreads its rounding over a whole section. */
+    const double reach = (target->signal->is_long ? SECTION_ROWS + 1 : 8) * size;
+    if (is_outside(active, run, playhead, target->signal->samples, reach)) {
         return false;
     }
     const struct playhead scaled = playhead_scaled(*playhead, GROUP / size);
@@ -101,14 +104,14 @@ bool read_bandlimited(struct worker *worker, const struct active_grain *active,
         return read_mip_level(worker, active, run, playhead, &target,
                               mip_level_for_speed(fabs(playhead->speed)));
     }
-    const struct mip_chain chain = {MIP_LEVELS - UNIT_SPEED_MIP,
-                                    level_top_speed,
-                                    read_chained,
-                                    active,
-                                    *playhead,
-                                    1,
-                                    signal,
-                                    channels == 2};
+    const struct mip_chain chain = {.levels = MIP_LEVELS - UNIT_SPEED_MIP,
+                                    .top_speed = level_top_speed,
+                                    .play = read_chained,
+                                    .active = active,
+                                    .playhead = *playhead,
+                                    .gain = 1,
+                                    .context = signal,
+                                    .is_pair = channels == 2};
     memset(out, 0, channels * run.frames * sizeof *out);
     mip_chain_add(&chain, worker, run, out);
     return true;

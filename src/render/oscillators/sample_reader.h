@@ -5,11 +5,16 @@
 
 #include "render/playback/playhead.h"
 
-/* A channel of a source's own samples. */
-static inline const struct signal *signal_of(const struct worker *worker,
-                                             const struct source *source, size_t channel)
+/* A channel of a source's own samples, for a grain with these values. A filtered grain never takes
+ * the quicker methods. It may keep only a faint part of the sound, to be turned up later, and other
+ * rounding could then differ from the first release's by more than the -100 dBFS that is allowed.
+ */
+static inline const struct signal *source_signal(const struct worker *worker,
+                                                 const struct source *source, const double *value,
+                                                 size_t channel)
 {
-    return &worker->shared->signals[source->data->id][channel];
+    const struct signal *signal = &worker->shared->signals[source->data->id][channel];
+    return signal->is_long && is_filtered(value) ? signal + signal->samples->channels : signal;
 }
 
 /* Interpolates between the samples as they are, so a fast playhead aliases. */

@@ -51,9 +51,13 @@ bool add_partial(struct worker *worker, const struct active_grain *active, struc
         if (!sounds) {
             memset(out, 0, run.frames * sizeof *out);
         }
-        const struct mip_chain chain = {1,       half_the_rate,  play_gliding_partial,
-                                        active,  partial->turns, (float)partial->level,
-                                        partial, false};
+        const struct mip_chain chain = {.levels = 1,
+                                        .top_speed = half_the_rate,
+                                        .play = play_gliding_partial,
+                                        .active = active,
+                                        .playhead = partial->turns,
+                                        .gain = (float)partial->level,
+                                        .context = partial};
         mip_chain_add(&chain, worker, run, out);
         return true;
     }

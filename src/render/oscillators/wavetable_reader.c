@@ -32,9 +32,12 @@ bool play_wave(struct worker *worker, const struct active_grain *active, struct 
             ? mip_size(MIP_LEVELS - 1)
             : max_double((double)tables_spectrum(&worker->shared->tables, active->source)->top, 1);
     const size_t fullest = mip_level_within(top) + (mip_size(mip_level_within(top)) < top);
-    struct mip_chain chain = {
-        fullest + 1, wave_top_speed, read_wavetable, active, playhead_of_pitch(active),
-        1,           NULL,           false};
+    struct mip_chain chain = {.levels = fullest + 1,
+                              .top_speed = wave_top_speed,
+                              .play = read_wavetable,
+                              .active = active,
+                              .playhead = playhead_of_pitch(active),
+                              .gain = 1};
     chain.playhead.start -= nearest_integer(chain.playhead.start);
     if (active->glide_rate != 0) {
         memset(out, 0, run.frames * sizeof *out);

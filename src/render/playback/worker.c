@@ -8,6 +8,8 @@
 #include "dsp/sound_field.h"
 #include "render/spectral/spectral_frame.h"
 
+enum { MOST_SHORT_FRAMES = 6000000 }; /* Changing it would change the last bits of some sounds. */
+
 /* Returns the frames of all their channels. */
 static int64_t list_signals(struct render_context *shared)
 {
@@ -21,15 +23,17 @@ static int64_t list_signals(struct render_context *shared)
             continue;
         }
         const struct samples *samples = data->samples;
-        shared->signals[data->id] =
-            arena_new(&shared->arena, samples->channels, sizeof(struct signal));
-        for (size_t c = 0; c < samples->channels; c++) {
-            shared->signals[data->id][c] = (struct signal){.id = data->id,
-                                                           .samples = samples,
-                                                           .channel = c,
-                                                           .first_frame = INT64_MIN,
-                                                           .end_frame = INT64_MAX};
+        struct signal *signals = arena_new(&shared->arena, 2 * samples->channels, sizeof *signals);
+        for (size_t s = 0; s < 2 * samples->channels; s++) {
+            const bool is_long = s < samples->channels && samples->frames > MOST_SHORT_FRAMES;
+            signals[s] = (struct signal){.id = is_long ? ~data->id : data->id,
+                                         .samples = samples,
+                                         .channel = s % samples->channels,
+                                         .is_long = is_long,
+                                         .first_frame = INT64_MIN,
+                                         .end_frame = INT64_MAX};
         }
+        shared->signals[data->id] = signals;
         frames += samples->frames * (int64_t)samples->channels;
     }
     return frames;

@@ -19,7 +19,8 @@ struct render_context {
     struct panner send_panner; /* Zeroed if there is no send bus. */
     struct shared_tables tables;
     struct resample_cache *cache;
-    struct signal **signals; /* By the id of a source's data, and by channel. */
+    /* By the id of a source's data: its channels, and then the same again but never `is_long`. */
+    struct signal **signals;
     struct arena arena;
 
     size_t max_channels; /* Of a block, or of any source. */

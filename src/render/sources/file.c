@@ -33,7 +33,7 @@ static bool play_file(struct worker *worker, const struct active_grain *active,
         return spectral_grain_read(active->prepared->spectral, active->first_frame + run.first,
                                    run.frames, channel, out);
     }
-    const struct signal *signal = signal_of(worker, active->source, channel);
+    const struct signal *signal = source_signal(worker, active->source, active->value, channel);
     struct playhead playhead =
         playhead_of(signal->samples, active->value, active->rate_hz, active->glide_rate);
     const enum quality quality = worker->shared->request->quality;
@@ -53,7 +53,7 @@ static bool play_file(struct worker *worker, const struct active_grain *active,
 static bool play_file_pair(struct worker *worker, const struct active_grain *active,
                            struct frame_run run, size_t channel, float *out)
 {
-    const struct signal *signal = signal_of(worker, active->source, channel);
+    const struct signal *signal = source_signal(worker, active->source, active->value, channel);
     const struct playhead playhead =
         playhead_of(signal->samples, active->value, active->rate_hz, active->glide_rate);
     return !is_spectral(active->prepared) && worker->shared->request->quality == QUALITY_SINC &&
@@ -67,7 +67,8 @@ static bool file_reads_steadily(const struct worker *worker, const struct grain 
 {
     const struct render_request *request = worker->shared->request;
     const double rate_hz = request->rate_hz;
-    const struct signal *signal = signal_of(worker, source_of(worker->shared, grain), 0);
+    const struct signal *signal =
+        source_signal(worker, source_of(worker->shared, grain), grain->value, 0);
     const struct playhead playhead = playhead_of(signal->samples, grain->value, rate_hz, 0);
     const double last = playhead_at(playhead, grain->value[PARAMETER_DURATION] * rate_hz);
     const bool loops = signal->samples->loops;

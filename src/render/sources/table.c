@@ -29,7 +29,7 @@ static struct spectrum *spectrum_of_table(const struct source *source)
 static bool play_table(struct worker *worker, const struct active_grain *active,
                        struct frame_run run, size_t channel, float *out)
 {
-    const struct signal *signal = signal_of(worker, active->source, channel);
+    const struct signal *signal = source_signal(worker, active->source, active->value, channel);
     const double size = (double)signal->samples->frames;
     struct playhead turns = playhead_of_pitch(active);
     turns.start -= floor(turns.start);

@@ -33,6 +33,7 @@ struct cloud_state {
     uint64_t key;
     struct parameter_set warned;
     bool noted_unclear_pitch;
+    bool noted_moving;
     bool noted_rough_pitch;
     bool noted_shortening;
     struct wave_clock **clocks; /* The phases of waves whose rate varies: a hash table, by rate. */

@@ -123,7 +123,7 @@ static struct heard_pitch root_of(struct tuner *tuner, struct picked_grain *grai
         const double rough_hz = tuner_rough_pitch(&reading);
         hz = rough_hz > 0 ? rough_hz : hz;
     }
-    struct heard_pitch surest = {hz, 1, 0};
+    struct heard_pitch of_longest = {hz, 1, 0};
     double longest = -1;
     for (size_t round = 0; hz > 0 && round < TUNING_ROUNDS; round++) {
         reading = reading_at(*grain, grain->speed * wanted_hz / hz);
@@ -136,15 +136,16 @@ static struct heard_pitch root_of(struct tuner *tuner, struct picked_grain *grai
         if (fabs(heard.hz / hz - 1) < SETTLED_SHARE) {
             return heard;
         }
-        surest = fabs(reading.travel_seconds) > longest ? heard : surest;
+        of_longest = fabs(reading.travel_seconds) > longest ? heard : of_longest;
         longest = max_double(longest, fabs(reading.travel_seconds));
         hz = heard.hz;
     }
-    surest.doubt_cents += NOTE_DOUBT_CENTS;
-    return surest;
+    of_longest.doubt_cents += NOTE_DOUBT_CENTS;
+    return of_longest;
 }
 
-/* Says once for each cloud that grains are shortened, and once why some may be out of tune. */
+/* Says once for each cloud that grains are shortened, once that they are moved, and once why some
+ * may be out of tune. */
 static void remark_on_tuning(struct evaluator *evaluator, const struct picked_grain *grain,
                              double ratio, double doubt_cents)
 {
@@ -161,8 +162,8 @@ static void remark_on_tuning(struct evaluator *evaluator, const struct picked_gr
                       "for their full length, use longer notes, or notes nearer to the pitches "
                       "that are played");
     }
-    if (!state->noted_shortening && is_moved(grain)) {
-        state->noted_shortening = true;
+    if (!state->noted_moving && is_moved(grain)) {
+        state->noted_moving = true;
         diagnose_note(evaluator->diagnostics, picker->where,
                       "some grains are moved or shortened, to stay within the note that they are "
                       "tuned to; a note as \"root\" leaves them as they are");
