@@ -89,8 +89,8 @@ static bool read_mip_level(struct worker *worker, const struct active_grain *act
 static bool read_chained(const struct mip_chain *chain, struct worker *worker, struct frame_run run,
                          size_t mip_level, float *out)
 {
-    const struct read_target target = {chain->context,
-                                       {out, chain->is_pair ? out + MAX_RUN_FRAMES : NULL}};
+    float *second = chain->is_pair ? out + MAX_RUN_FRAMES : NULL;
+    const struct read_target target = {chain->context, {out, second}};
     return read_mip_level(worker, chain->active, run, &chain->playhead, &target,
                           UNIT_SPEED_MIP + mip_level);
 }

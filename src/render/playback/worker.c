@@ -26,12 +26,13 @@ static int64_t list_signals(struct render_context *shared)
         struct signal *signals = arena_new(&shared->arena, 2 * samples->channels, sizeof *signals);
         for (size_t s = 0; s < 2 * samples->channels; s++) {
             const bool is_long = s < samples->channels && samples->frames > MOST_SHORT_FRAMES;
-            signals[s] = (struct signal){.id = is_long ? ~data->id : data->id,
-                                         .samples = samples,
-                                         .channel = s % samples->channels,
-                                         .is_long = is_long,
-                                         .first_frame = INT64_MIN,
-                                         .end_frame = INT64_MAX};
+            signals[s] =
+                (struct signal){.id = is_long ? ~data->id : data->id,
+                                .samples = samples,
+                                .channel = s < samples->channels ? s : s - samples->channels,
+                                .is_long = is_long,
+                                .first_frame = INT64_MIN,
+                                .end_frame = INT64_MAX};
         }
         shared->signals[data->id] = signals;
         frames += samples->frames * (int64_t)samples->channels;
