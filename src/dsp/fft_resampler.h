@@ -1,4 +1,4 @@
-/* Does the work of a `struct resampler` by fast convolution, in under half the time. The result
+/* Does the work of a `struct resampler` by fast convolution, in about half the time. The result
  * differs only in its rounding.
  *
  * Write the input in rows of `stride` samples. Each group of output is then a sum over a few
