@@ -63,8 +63,8 @@ void system_reserve(int descriptor, off_t bytes)
 #endif
 }
 
-/* The advice covers whole pages, so as not to split a mapping. */
 #if defined HAVE_MADV_HUGEPAGE || defined HAVE_MADV_POPULATE
+/* The advice covers whole pages, so as not to split a mapping. */
 static void advise(void *block, size_t bytes, int advice)
 {
     const size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);

@@ -7,7 +7,6 @@
 
 /* The groups of a grain that an entry of the batch mixes, in frames of the block. */
 struct mixed_groups {
-    int32_t grain_start; /* Of the grain's first group. */
     int32_t from;
     int32_t to;
 };
@@ -18,12 +17,13 @@ INLINE struct mixed_groups groups_of(const struct batch_plan *plan, size_t i, in
 {
     const int32_t first = plan->first_frame[i] & -GROUP;
     const int32_t end = (plan->first_frame[i] + plan->grain_frames[i] + GROUP - 1) & -GROUP;
-    return (struct mixed_groups){first, first > from ? first : from, end < to ? end : to};
+    return (struct mixed_groups){first > from ? first : from, end < to ? end : to};
 }
 
-INLINE int32_t first_group_of(struct mixed_groups groups)
+/* The number, within its grain, of the group that starts at a frame of the block. */
+INLINE int32_t group_at(const struct batch_plan *plan, size_t i, int32_t frame)
 {
-    return (int32_t)((uint32_t)(groups.from - groups.grain_start) / GROUP);
+    return (int32_t)((uint32_t)(frame - (plan->first_frame[i] & -GROUP)) / GROUP);
 }
 
 /* Its channels start at a frame of the block. */
@@ -41,7 +41,7 @@ INLINE struct hann hann_of(const struct batch_plan *plan, size_t i, struct mixed
                            const struct oscillator_phases *windows)
 {
     return (struct hann){.window = oscillator_of(windows, i),
-                         .first_group = first_group_of(groups),
+                         .first_group = group_at(plan, i, groups.from),
                          .lead = plan->first_frame[i] & (GROUP - 1),
                          .grain_frames = (uint32_t)plan->grain_frames[i],
                          .frames = (size_t)(groups.to - groups.from)};
@@ -246,16 +246,14 @@ INLINE void mix_segments(const struct batch_plan *plan, const struct grain_batch
         if (planned->frames[i] <= 0) {
             continue;
         }
-        struct segment_mix mix = {
-            .frames = (size_t)planned->frames[i],
-            .passed = planned->passed[i],
-            .length = (uint32_t)planned->length[i],
-            .first_group =
-                (int32_t)((uint32_t)(planned->from[i] - (plan->first_frame[i] & -GROUP)) / GROUP),
-            .outputs = outputs_of(plan, batch, i, planned->from[i]),
-            .rotation = rotation,
-            .phases = &plan->segments_sine_groups,
-            .grain = i};
+        struct segment_mix mix = {.frames = (size_t)planned->frames[i],
+                                  .passed = planned->passed[i],
+                                  .length = (uint32_t)planned->length[i],
+                                  .first_group = group_at(plan, i, planned->from[i]),
+                                  .outputs = outputs_of(plan, batch, i, planned->from[i]),
+                                  .rotation = rotation,
+                                  .phases = &plan->segments_sine_groups,
+                                  .grain = i};
         if (rotation == NULL) {
             mix.outputs.sound[0] = sound[0] + (planned->from[i] - from);
             mix.outputs.sound[1] = sound[1] + (planned->from[i] - from);
@@ -317,7 +315,7 @@ KERNEL __attribute__((noinline)) size_t mix_segmented(const struct batch_plan *p
             sinusoid_kernel(
                 sine, (size_t)(groups.to - groups.from),
                 &(struct sinusoid){.oscillator = oscillator_of(&plan->segments_sine_wave, i),
-                                   .first_group = first_group_of(groups),
+                                   .first_group = group_at(plan, i, groups.from),
                                    .level = 1});
         }
         mix_segments(plan, batch, i, NULL, is_sine ? sines : batch->sound[i], groups.from);

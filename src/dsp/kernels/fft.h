@@ -50,12 +50,16 @@ INLINE void store_bins(struct bins to, size_t i, struct complex_floats z)
     store(to.im + i, z.im);
 }
 
+INLINE floats load_reversed(const float *last)
+{
+    const floats vector = load(last - (LANES - 1));
+    return SHUFFLE(vector, vector, REVERSED_LANE);
+}
+
 /* Bins `last`, `last` - 1 and so on, conjugated. */
 INLINE struct complex_floats load_mirrored(struct bins from, size_t last)
 {
-    const struct complex_floats z = load_bins(from, last - (LANES - 1));
-    return (struct complex_floats){SHUFFLE(z.re, z.re, REVERSED_LANE),
-                                   -SHUFFLE(z.im, z.im, REVERSED_LANE)};
+    return (struct complex_floats){load_reversed(from.re + last), -load_reversed(from.im + last)};
 }
 
 INLINE struct complex_floats complex_sum(struct complex_floats a, struct complex_floats b)
@@ -78,6 +82,17 @@ INLINE struct complex_floats times_minus_i(struct complex_floats z)
     return (struct complex_floats){z.im, -z.re};
 }
 
+/* z[m] becomes the sum over n of z[n] i^(mn), or of z[n] i^(-mn) if `clockwise`. */
+INLINE void transform_four(struct complex_floats z[4], bool clockwise)
+{
+    const struct complex_floats even[] = {complex_sum(z[0], z[2]), complex_difference(z[0], z[2])};
+    const struct complex_floats odd[] = {complex_sum(z[1], z[3]), complex_difference(z[1], z[3])};
+    z[0] = complex_sum(even[0], odd[0]);
+    z[2] = complex_difference(even[0], odd[0]);
+    z[clockwise ? 3 : 1] = (struct complex_floats){even[1].re - odd[1].im, even[1].im + odd[1].re};
+    z[clockwise ? 1 : 3] = (struct complex_floats){even[1].re + odd[1].im, even[1].im - odd[1].re};
+}
+
 /* One radix-4 pass of Stockham's FFT, which needs no reordering: `rows` rows of `width` points
  * become a quarter as many, four times as wide. */
 INLINE void radix_4_pass(struct bins out, struct bins in, size_t rows, size_t width,
@@ -93,19 +108,14 @@ INLINE void radix_4_pass(struct bins out, struct bins in, size_t rows, size_t wi
                                                  splat(plan->column.im[k * row * twiddle_step])};
         }
         for (size_t i = row * width, to = 4 * i; i < (row + 1) * width; i += LANES, to += LANES) {
-            const struct complex_floats a = load_bins(in, i);
-            const struct complex_floats b = load_bins(in, i + quarter);
-            const struct complex_floats c = load_bins(in, i + 2 * quarter);
-            const struct complex_floats d = load_bins(in, i + 3 * quarter);
-            const struct complex_floats even[] = {complex_sum(a, c), complex_difference(a, c)};
-            const struct complex_floats odd[] = {complex_sum(b, d),
-                                                 times_minus_i(complex_difference(b, d))};
-            store_bins(out, to, complex_sum(even[0], odd[0]));
-            store_bins(out, to + width, complex_product(complex_sum(even[1], odd[1]), twiddle[1]));
-            store_bins(out, to + 2 * width,
-                       complex_product(complex_difference(even[0], odd[0]), twiddle[2]));
-            store_bins(out, to + 3 * width,
-                       complex_product(complex_difference(even[1], odd[1]), twiddle[3]));
+            struct complex_floats z[] = {load_bins(in, i), load_bins(in, i + quarter),
+                                         load_bins(in, i + 2 * quarter),
+                                         load_bins(in, i + 3 * quarter)};
+            transform_four(z, true);
+            UNROLL
+            for (size_t k = 0; k < 4; k++) {
+                store_bins(out, to + k * width, k == 0 ? z[k] : complex_product(z[k], twiddle[k]));
+            }
         }
     }
 }

@@ -8,48 +8,34 @@
 #include "dsp/fft_resampler.h"
 #include "dsp/kernels/fft.h"
 
-/* z[m] becomes the sum over n of z[n] i^(mn), or of z[n] i^(-mn) if `inverse`. */
-INLINE void transform_four(struct complex_floats z[4], bool inverse)
+/* Multiplies all but the first by their twiddle factors, or by the conjugates of those. */
+INLINE void apply_twiddles(struct complex_floats z[4], const struct complex_float twiddles[3],
+                           bool conjugate)
 {
-    const struct complex_floats even[] = {complex_sum(z[0], z[2]), complex_difference(z[0], z[2])};
-    const struct complex_floats odd[] = {complex_sum(z[1], z[3]), complex_difference(z[1], z[3])};
-    z[0] = complex_sum(even[0], odd[0]);
-    z[2] = complex_difference(even[0], odd[0]);
-    z[inverse ? 3 : 1] = (struct complex_floats){even[1].re - odd[1].im, even[1].im + odd[1].re};
-    z[inverse ? 1 : 3] = (struct complex_floats){even[1].re + odd[1].im, even[1].im - odd[1].re};
+    UNROLL
+    for (size_t n = 1; n < 4; n++) {
+        const floats im = splat(twiddles[n - 1].im);
+        z[n] = complex_product(
+            z[n], (struct complex_floats){splat(twiddles[n - 1].re), conjugate ? -im : im});
+    }
 }
 
 INLINE void butterfly(struct complex_floats z[4], const struct complex_float twiddles[3])
 {
-    UNROLL
-    for (size_t n = 1; n < 4; n++) {
-        const struct complex_float w = twiddles[n - 1];
-        z[n] = complex_product(z[n], (struct complex_floats){splat(w.re), splat(w.im)});
-    }
+    apply_twiddles(z, twiddles, false);
     transform_four(z, false);
 }
 
 INLINE void inverse_butterfly(struct complex_floats z[4], const struct complex_float twiddles[3])
 {
     transform_four(z, true);
-    UNROLL
-    for (size_t n = 1; n < 4; n++) {
-        const struct complex_float w = twiddles[n - 1];
-        z[n] = (struct complex_floats){z[n].re * w.re + z[n].im * w.im,
-                                       z[n].im * w.re - z[n].re * w.im};
-    }
+    apply_twiddles(z, twiddles, true);
 }
 
 /* For each bin, the real parts of every column and then the imaginary. */
 struct column_bins {
     _Alignas(64) float bin[SECTION_BINS][2][MAX_SECTION_STRIDE];
 };
-
-INLINE floats load_reversed(const float *last)
-{
-    const floats vector = load(last - (LANES - 1));
-    return SHUFFLE(vector, vector, REVERSED_LANE);
-}
 
 /* Folds and transforms LANES columns. The first loop is left rolled, since its addresses would not
  * fit the registers. */

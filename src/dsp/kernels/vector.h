@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "base/memory.h"
 #include "dsp/kernels.h"
 
 #define KERNEL static TARGET
@@ -192,7 +193,7 @@ INLINE void powers_of_two(floats *out, const struct exponent *x, size_t count, f
     static const float terms[] = {0.00133335388F, 0.00966624576F, 0.0555050021F, 0.240223513F,
                                   0.693147144F};
     UNROLL
-    for (size_t k = 0; k < sizeof terms / sizeof *terms; k++) {
+    for (size_t k = 0; k < COUNT_OF(terms); k++) {
         UNROLL
         for (size_t v = 0; v < count; v++) {
             out[v] = pinned(x[v].y * (k == 0 ? splat(terms[k]) : terms[k] + out[v]));

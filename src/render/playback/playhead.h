@@ -37,6 +37,14 @@ static inline struct playhead playhead_of_pitch(const struct active_grain *activ
                              active->glide_rate};
 }
 
+/* The playhead, in frames of a recording, that starts at a fraction of it. */
+static inline struct playhead playhead_in(const struct samples *samples, double position,
+                                          double speed, double rate_hz, double glide_rate)
+{
+    return (struct playhead){position * (double)samples->frames, speed * samples->rate_hz / rate_hz,
+                             glide_rate};
+}
+
 /* A phase with 2^64 to the turn. Half a turn would overflow an int64, hence 2^63 and a shift. */
 static inline uint64_t phase_q64(double turns)
 {

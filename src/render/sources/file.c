@@ -8,8 +8,7 @@ static inline struct playhead playhead_of(const struct samples *samples, const d
 {
     double position = value[PARAMETER_POSITION];
     position -= samples->loops ? floor(position) : 0;
-    return (struct playhead){position * (double)samples->frames,
-                             value[PARAMETER_SPEED] * samples->rate_hz / rate_hz, glide_rate};
+    return playhead_in(samples, position, value[PARAMETER_SPEED], rate_hz, glide_rate);
 }
 
 /* A recording at its own speed, whose position is within a millionth of a frame of one, is copied
@@ -53,11 +52,13 @@ static bool play_file(struct worker *worker, const struct active_grain *active,
 static bool play_file_pair(struct worker *worker, const struct active_grain *active,
                            struct frame_run run, size_t channel, float *out)
 {
+    if (is_spectral(active->prepared) || worker->shared->request->quality != QUALITY_SINC) {
+        return false;
+    }
     const struct signal *signal = source_signal(worker, active->source, active->value, channel);
     const struct playhead playhead =
         playhead_of(signal->samples, active->value, active->rate_hz, active->glide_rate);
-    return !is_spectral(active->prepared) && worker->shared->request->quality == QUALITY_SINC &&
-           !is_copied(playhead, active->lead) &&
+    return !is_copied(playhead, active->lead) &&
            read_bandlimited(worker, active, run, &playhead, signal, 2, out);
 }
 

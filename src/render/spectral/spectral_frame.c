@@ -77,10 +77,8 @@ static void fit_frame(struct spectral_frame *frame)
 /* In frames of the file. */
 static struct playhead playhead_of(const struct active_grain *active)
 {
-    const struct samples *samples = active->source->data->samples;
-    return (struct playhead){active->value[PARAMETER_POSITION] * (double)samples->frames,
-                             active->value[PARAMETER_SPEED] * samples->rate_hz / active->rate_hz,
-                             active->glide_rate};
+    return playhead_in(active->source->data->samples, active->value[PARAMETER_POSITION],
+                       active->value[PARAMETER_SPEED], active->rate_hz, active->glide_rate);
 }
 
 /* Plays the frames from `first` up to `end`, counted from the grain's first. */

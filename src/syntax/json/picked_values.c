@@ -229,7 +229,7 @@ static bool can_shorten(const struct score *score, const struct cloud *cloud,
     bounds_finder_init(&finder, score, NULL);
     bounds_finder_enter(&finder, cloud);
     bool waits = false;
-    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++) {
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         waits |= traits_of_slot(&finder, inputs[i]).uses.has[PARAMETER_DURATION];
     }
     bounds_finder_free(&finder);
