@@ -90,13 +90,15 @@ static void add_table(struct wave_clock *clock, struct integral start)
     clock->tables[clock->table_count++] = (struct cell_table){.start = start, .reached = start};
 }
 
-/* A table takes the place of the last one that shares its slot. */
+/* A table takes the place of the last one that shares its slot, and its room too. Growing each
+ * anew would leave holes in the heap. */
 static struct cell_table *use_table(struct wave_clock *clock, size_t number)
 {
     size_t *kept = &clock->kept[number % KEPT_TABLES];
     if (number != *kept && *kept % KEPT_TABLES == number % KEPT_TABLES) {
         struct cell_table *old = &clock->tables[*kept];
-        free(old->cells);
+        clock->tables[number].cells = old->cells;
+        clock->tables[number].capacity = old->capacity;
         *old = (struct cell_table){.start = old->start, .reached = old->start};
     }
     *kept = number;
