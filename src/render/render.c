@@ -25,8 +25,7 @@ struct slot {
     struct block played;
     struct block wanted; /* The frames of `played` that are in the requested range. */
     size_t number;       /* Its place in the order of writing. */
-    bool is_prefaulted;
-    bool busy; /* From when it is claimed until it is written. */
+    bool busy;           /* From when it is claimed until it is written. */
 };
 
 /* What one render of a score hands on to the next: its tables, its band-limited pages and its
@@ -146,14 +145,13 @@ static void alloc_slots(const struct render_pool *pool, size_t thread)
     }
 }
 
-/* Blocks start small and grow. Only those of the full size touch all of a slot's memory. */
-static void prefault_slot(const struct render_pool *pool, struct slot *slot)
+/* All at once, so that a render's memory does not depend on how often its threads had to wait. */
+static void prefault_slots(const struct render_pool *pool, size_t thread)
 {
-    const struct block *block = &slot->played;
-    if (!slot->is_prefaulted && block->frames == pool->scheduler.max_frames) {
+    for (size_t i = 0; i < SLOTS_PER_THREAD; i++) {
+        const struct block *block = &pool->slots[thread * SLOTS_PER_THREAD + i].played;
         system_prefault(block->sound, block->channels * block->stride * sizeof(float));
         system_prefault(block->encoded, block->channels * block->stride * sizeof(float));
-        slot->is_prefaulted = true;
     }
 }
 
@@ -219,9 +217,14 @@ static void work(void *context, size_t thread)
     worker->gains.controls = pool->request->cloud_gains;
     worker->gains.thread = thread;
     struct block_grains sounding = {0};
+    bool prefaulted = false;
     alloc_slots(pool, thread);
     for (struct slot *slot = NULL; (slot = schedule_block(pool, thread, &sounding)) != NULL;) {
-        prefault_slot(pool, slot);
+        /* Blocks start small and grow. Only those of the full size touch all of a slot. */
+        if (!prefaulted && slot->played.frames == pool->scheduler.max_frames) {
+            prefault_slots(pool, thread);
+            prefaulted = true;
+        }
         play_block(pool, worker, &sounding, slot);
         submit_block(pool, slot);
     }
