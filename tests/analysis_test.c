@@ -183,6 +183,28 @@ START_TEST(pitch_follows_leaps_of_an_octave_and_a_quiet_note)
 }
 END_TEST
 
+/* The amplitudes of the first four partials. Those that the strongest does not divide hold from 1
+ * to 3% of the power. */
+static const double FAINT_FUNDAMENTALS[][4] = {
+    {0.1, 1, 0.05, 0.3}, {0.12, 0.08, 1, 0}, {0.08, 0.1, 0.08, 1}};
+
+START_TEST(pitch_is_that_of_a_faint_fundamental)
+{
+    for (int step = 0; step < 6; step++) {
+        const double hz = 49 * pow(1.8, step);
+        struct samples *sound = quiet(0.4, 22050);
+        for (int k = 1; k <= 4; k++) {
+            add_note(sound, (struct note){.seconds = 0.4,
+                                          .hz = k * hz,
+                                          .amplitude = 1e-9 + 0.3 * FAINT_FUNDAMENTALS[_i][k - 1],
+                                          .attack = 0.01,
+                                          .decay = 2});
+        }
+        assert_cents(whole(sound).value[DESCRIPTOR_PITCH], hz, 2);
+    }
+}
+END_TEST
+
 START_TEST(hits_are_timed_to_a_millisecond_at_any_rate)
 {
     static const double times[] = {0, 0.1234, 0.2, 0.4567, 0.7};
@@ -450,6 +472,7 @@ void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, pitch_is_exact_over_the_piano_at_any_rate, RATES);
     ADD_FOR_EACH(tests, pitch_follows_a_voice_in_noise, VOICES);
+    ADD_FOR_EACH(tests, pitch_is_that_of_a_faint_fundamental, FAINT_FUNDAMENTALS);
     tcase_add_test(tests, pitch_follows_leaps_of_an_octave_and_a_quiet_note);
     ADD_FOR_EACH(tests, hits_are_timed_to_a_millisecond_at_any_rate, RATES);
     tcase_add_loop_test(tests, soft_onsets_are_found_in_silence_in_noise_and_over_a_held_note, 0,

@@ -284,6 +284,24 @@ START_TEST(a_steady_note_keeps_its_octave_and_takes_no_glissando)
 }
 END_TEST
 
+/* The amplitudes of the first five partials. The last two could be taken for two notes. */
+static const double FAINT_FUNDAMENTALS[][5] = {
+    {0.1, 1, 0.05, 0.3, 0}, {0.04, 1, 0.2, 0.04, 0.6}, {0.04, 0.03, 0.04, 1, 0.7}};
+
+START_TEST(the_root_is_a_faint_fundamental)
+{
+    double *sound = silence(FRAMES);
+    for (int k = 1; k <= 5; k++) {
+        add_tone(sound, (struct tone){0, 2, 110 * k, 0.3 * FAINT_FUNDAMENTALS[_i][k - 1],
+                                      .is_sine = true});
+    }
+    audio_write("take.wav", sound, FRAMES, LOW_RATE);
+    const struct list list = list_of_cloud("'length': 1, 'rate': 1, 'duration': 0.3, 'frequency': "
+                                           "220, 'source': {'file': 'take.wav', 'root': 'auto'}");
+    ck_assert_double_eq_tol(1200 * log2(list_numbers(&list, "speed")[0]), 1200, 1);
+}
+END_TEST
+
 /* In all but the last, the analysis frames show another pitch than the note's. */
 static const struct {
     const char *name;
@@ -380,6 +398,7 @@ void add_tests(TCase *tests)
                    a_grain_that_is_placed_over_short_notes_stays_whole_and_a_note_names_the_leap);
     tcase_add_loop_test(tests, vibrato_swings_about_the_pitch_and_does_not_end_a_grain, 0, 2);
     ADD_FOR_EACH(tests, a_steady_note_keeps_its_octave_and_takes_no_glissando, STEADY);
+    ADD_FOR_EACH(tests, the_root_is_a_faint_fundamental, FAINT_FUNDAMENTALS);
     ADD_FOR_EACH(tests, the_root_is_the_note_and_not_its_attack_or_a_common_period, DISGUISES);
     tcase_add_test(tests, a_pluck_keeps_its_attack_though_its_pitch_settles);
     tcase_add_loop_test(

@@ -14,7 +14,7 @@
 enum {
     /* Results decide grains, so this goes into the fingerprint of a score that uses them. Raise it
      * with any change to them. */
-    ANALYSIS_VERSION = 2,
+    ANALYSIS_VERSION = 3,
     /* Analysis frame i is centred on i / ANALYSIS_RATE_HZ seconds, at any sample rate. */
     ANALYSIS_RATE_HZ = 100,
 };

@@ -6,6 +6,7 @@ libgranum_a_SOURCES += \
 	src/analysis/crest.h \
 	src/analysis/description.c \
 	src/analysis/descriptor.c src/analysis/descriptor.h \
+	src/analysis/faint_fundamental.c src/analysis/faint_fundamental.h \
 	src/analysis/filterbank.c src/analysis/filterbank.h \
 	src/analysis/levels.c src/analysis/levels.h \
 	src/analysis/note_changes.c src/analysis/note_changes.h \

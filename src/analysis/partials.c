@@ -16,11 +16,13 @@ enum {
 
 /* Shares of the power of a note's strongest partial. */
 static const double ABSENT_SHARE = 0.005;
+static const double TRACE_SHARE = 0.0002;    /* Enough for a partial that stands out. */
 static const double FUNDAMENTAL_SHARE = 0.1; /* What a rival's first partial must have. */
 /* A rival must be so much stronger than the note near the guide. */
 static const double RIVAL_MARGIN = 1.25;
 static const double LOWEST_RIVAL = 0.45; /* As a share of the guide. */
 static const double LONE_SHARE = 0.7;    /* Of the whole series. */
+static const double PROMINENCE = 10; /* Of a partial that stands out, over the gaps beside it. */
 static const double STRAY_RATIO =
     0.011; /* A partial that is this far off, 19 cents, counts half. */
 
@@ -124,17 +126,32 @@ static struct spectral_note note_of(const struct partial_spectrum *spectrum,
     return note;
 }
 
+/* A faint partial counts only if it is a peak of its own, and no noise or skirt of another. */
+static bool is_present(const struct partial_spectrum *spectrum,
+                       const struct harmonic_series *series, size_t harmonic)
+{
+    const double power = series->power[harmonic];
+    if (power >= ABSENT_SHARE * series->strongest || power < TRACE_SHARE * series->strongest) {
+        return power >= ABSENT_SHARE * series->strongest;
+    }
+    const double centre = series->pitch * (double)harmonic;
+    const double around =
+        band_between(spectrum, centre - series->pitch / 2, centre + series->pitch / 2).power;
+    return power > PROMINENCE * (around - power) && 4 * spectrum->blur < series->pitch;
+}
+
 /* Two notes are harmonics of a low pitch that nobody plays. A real note may lack its fundamental
  * too, but its partials then come in a row, where those of two notes have gaps. */
-static bool is_phantom(const struct harmonic_series *series)
+static bool is_phantom(const struct partial_spectrum *spectrum,
+                       const struct harmonic_series *series)
 {
     const double least = ABSENT_SHARE * series->strongest;
     size_t first = 1;
-    while (series->power[first] < least) {
+    while (!is_present(spectrum, series, first)) {
         first++;
     }
     size_t end = first;
-    while (end <= NOTE_HARMONICS && series->power[end] >= least) {
+    while (end <= NOTE_HARMONICS && is_present(spectrum, series, end)) {
         end++;
     }
     const size_t row = end - first;
@@ -184,7 +201,7 @@ struct spectral_note partials_find_note(const struct partial_spectrum *spectrum,
 {
     const struct harmonic_series guided = series_near(spectrum, guide);
     const struct spectral_note note = note_of(spectrum, &guided);
-    const bool real = !is_phantom(&guided) && !is_lone_harmonic(&guided);
+    const bool real = !is_phantom(spectrum, &guided) && !is_lone_harmonic(&guided);
     if (real && note.share >= SOLE_NOTE_SHARE) {
         return note;
     }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "analysis/crest.h"
+#include "analysis/faint_fundamental.h"
 
 static const struct range_design TREBLE = {16000, 5400, 68, 0.044};
 static const struct range_design BASS = {3000, 900, 26, 0.115};
@@ -218,6 +218,22 @@ static double add_bass(struct pitch_candidates *candidates, const struct crests 
     return best;
 }
 
+/* Puts a faint fundamental well ahead of its harmonic, so that the path keeps to it. */
+static void add_faint_fundamental(struct pitch_candidates *candidates,
+                                  const struct correlator *correlator, const struct crests *crests,
+                                  double highest_hz)
+{
+    if (crests->share < BASS_SHARE) {
+        return;
+    }
+    const struct crest crest = faint_fundamental_find(&(struct frame_repeats){
+        correlator->range, correlator->power.re, crests->items, crests->count, crests->share});
+    const double hz = crest.height > 0 ? correlator->range->rate_hz / crest.at : 0;
+    if (hz > 0 && hz <= highest_hz) {
+        add_candidate(candidates, hz, crest.height + REDUNDANT_LOSS);
+    }
+}
+
 static double beyond_chance(double correlation)
 {
     return correlation *
@@ -239,10 +255,14 @@ void periods_measure(const struct period_plan *plan, const struct mono_signal *s
         find_crests(&treble, i, tracks->level[i], &crests);
         const double in_treble =
             beyond_chance(add_treble(&candidates, &crests, plan->treble.rate_hz)) * crests.share;
+        if (tracks->candidates != NULL) {
+            add_faint_fundamental(&candidates, &treble, &crests, INFINITY);
+        }
         find_crests(&bass, i, tracks->level[i], &crests);
         const double in_bass =
             beyond_chance(add_bass(&candidates, &crests, plan->bass.rate_hz)) * crests.share;
         if (tracks->candidates != NULL) {
+            add_faint_fundamental(&candidates, &bass, &crests, 2 * HIGHEST_BASS_HZ);
             tracks->candidates[i] = candidates;
         }
         if (tracks->periodicity != NULL) {
