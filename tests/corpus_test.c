@@ -1,6 +1,7 @@
 /* "slices", "root" and "match", held to the analysis of what they render; and the k-d tree. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "analysis/analysis.h"
 #include "corpus/kd_tree.h"
@@ -231,6 +232,41 @@ START_TEST(a_mosaic_follows_its_target_and_beats_random_picks)
 }
 END_TEST
 
+static double stereo_level_db(const struct audio *audio)
+{
+    return decibels(
+        hypot(rms_of(audio->channel[0], audio->frames), rms_of(audio->channel[1], audio->frames)));
+}
+
+/* Rewrites a mono file with a second channel that is the first, some frames later. */
+static void widen(const char *from, const char *to, size_t lag)
+{
+    const struct audio mono = audio_read(from);
+    double *channels[] = {mono.channel[0], silence(mono.frames + lag)};
+    memcpy(channels[1] + lag, channels[0], mono.frames * sizeof(double));
+    audio_save(to, (struct audio){mono.frames, 2, channels}, LOW_RATE);
+}
+
+static const char *const WIDTHS[] = {"notes.wav --layout stereo", "narrow.wav", "wide.wav",
+                                     "mixed"};
+
+/* Grains that are not in phase lose up to 1.25 dB where they overlap. */
+START_TEST(a_mosaic_is_as_loud_as_a_stereo_target_from_any_channels)
+{
+    write_notes();
+    write_target();
+    widen("target.wav", "target.wav", 9);
+    widen("notes.wav", "narrow.wav", 0);
+    widen("notes.wav", "wide.wav", 21);
+    shell_ok("mkdir mixed && cp notes.wav wide.wav mixed &&"
+             "granum render %s --recipe mosaic --set target=target.wav -o out.wav",
+             WIDTHS[_i]);
+    const struct audio target = audio_read("target.wav");
+    const struct audio out = audio_read("out.wav");
+    ck_assert_double_eq_tol(stereo_level_db(&out), stereo_level_db(&target) - 0.6, 1);
+}
+END_TEST
+
 static const char *const OWN_SETTINGS[] = {"", "--set layers=3 --set retune=true --set size=47ms"};
 
 START_TEST(a_target_among_the_corpus_comes_back)
@@ -306,6 +342,7 @@ void add_tests(TCase *tests)
     ADD_FOR_EACH(tests, a_root_plays_a_scale_within_5_cents, TUNED);
     ADD_FOR_EACH(tests, the_analysis_of_a_sweep_follows_its_mask, SWEEPS);
     tcase_add_test(tests, a_mosaic_follows_its_target_and_beats_random_picks);
+    ADD_FOR_EACH(tests, a_mosaic_is_as_loud_as_a_stereo_target_from_any_channels, WIDTHS);
     ADD_FOR_EACH(tests, a_target_among_the_corpus_comes_back, OWN_SETTINGS);
     tcase_add_test(tests, nothing_repeats_and_layers_keep_to_their_cap);
     ADD_FOR_EACH(tests, excerpts_threads_vectors_and_the_list_keep_the_bytes, REPEATABLE);

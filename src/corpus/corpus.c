@@ -210,6 +210,17 @@ static double target_gain(const struct corpus *corpus)
     return own > 0 ? clamped(own, least, most) / own : 1;
 }
 
+static size_t target_channels(const struct corpus *corpus)
+{
+    size_t most = corpus->plan.speakers;
+    for (size_t i = 0; i < corpus->sound_count; i++) {
+        most =
+            corpus->sounds[i].samples->channels > most ? corpus->sounds[i].samples->channels : most;
+    }
+    const size_t own = corpus->plan.target != NULL ? corpus->plan.target->channels : 1;
+    return own < most ? own : most;
+}
+
 struct corpus *corpus_make(struct arena *arena, const struct corpus_request *request)
 {
     struct corpus *corpus = arena_new(arena, 1, sizeof *corpus);
@@ -231,6 +242,7 @@ struct corpus *corpus_make(struct arena *arena, const struct corpus_request *req
     if (matches && corpus->unit_count > 0) {
         index_units(corpus, arena);
         corpus->target_gain = target_gain(corpus);
+        corpus->target_channels = target_channels(corpus);
     }
     return corpus;
 }

@@ -25,7 +25,8 @@ struct corpus_plan {
     double note_seconds;
     double note_hz;        /* About what they are tuned to: a lower place is read faster. Or 0. */
     double aligned_grains; /* How many of their lengths about a place "align" hears. Or 0. */
-    const struct samples *target; /* Or NULL. */
+    const struct samples *target; /* With all its channels, or NULL. */
+    size_t speakers; /* How many the layout has, where the sounds do not decide that. Or 0. */
 };
 
 /* How a unit, or what a match asks for, sounds. */
@@ -65,9 +66,10 @@ struct corpus {
     size_t scooped_units; /* Slices that start late, after a slide into their note. */
     enum vector_level vector_cap;
     struct corpus_sound target;
-    double target_gain;   /* Brings the target's level among those of the sounds. */
-    double slice_seconds; /* The sum of them. */
-    struct kd_tree index; /* Of a match, if there are units. */
+    double target_gain;     /* Brings the target's level among those of the sounds. */
+    size_t target_channels; /* How many of them the mosaic has to match it with. */
+    double slice_seconds;   /* The sum of them. */
+    struct kd_tree index;   /* Of a match, if there are units. */
 };
 
 struct corpus_request {

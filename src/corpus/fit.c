@@ -16,35 +16,35 @@ static const double MOST_SHIFT_SECONDS = 0.006;
 /* A window with less than this share of the grain's energy counts as if it had that much. */
 static const double QUIET_SHARE = 1e-4;
 
-/* Of the mean of the channels. */
+/* The power is the sum of the channels' powers, as it is in a loudness meter, times a scale. The
+ * mean is that of the channels' sum, at a level whose square is that power if they are all alike.
+ */
 struct cells {
     float mean[READ_CELLS];
     float power[READ_CELLS];
 };
 
 static void take_cells(struct cells *cells, const struct samples *sound, double from_seconds,
-                       double step_seconds, size_t count)
+                       double step_seconds, size_t count, double power_scale)
 {
     const double step = step_seconds * sound->rate_hz;
     const double from = from_seconds * sound->rate_hz + 0.5;
-    const float share = 1 / (float)sound->channels;
+    const float mean_scale = (float)sqrt(power_scale / (double)sound->channels);
     for (size_t cell = 0; cell < count; cell++) {
         const double start = from + step * (double)cell;
         const int64_t first = (int64_t)clamped(start, 0, (double)sound->frames);
         const int64_t end = (int64_t)clamped(start + max_double(step, 1), 0, (double)sound->frames);
         float sum = 0;
         float squares = 0;
-        for (int64_t i = first; i < end; i++) {
-            float sample = sound->channel[0][i];
-            for (size_t c = 1; c < sound->channels; c++) {
-                sample += sound->channel[c][i];
+        for (size_t c = 0; c < sound->channels; c++) {
+            for (int64_t i = first; i < end; i++) {
+                sum += sound->channel[c][i];
+                squares += sound->channel[c][i] * sound->channel[c][i];
             }
-            sum += sample;
-            squares += sample * sample;
         }
-        const float scale = end > first ? share / (float)(end - first) : 0;
-        cells->mean[cell] = sum * scale;
-        cells->power[cell] = squares * scale * share;
+        const float share = end > first ? 1 / (float)(end - first) : 0;
+        cells->mean[cell] = sum * share * mean_scale;
+        cells->power[cell] = squares * share * (float)power_scale;
     }
 }
 
@@ -72,12 +72,13 @@ static double measure_windows(const float *power, double *energy)
     return total;
 }
 
-struct fit_goal fit_goal_of(const struct samples *target, double start_seconds,
+struct fit_goal fit_goal_of(const struct samples *target, size_t channels, double start_seconds,
                             double grain_seconds)
 {
     struct fit_goal goal = {.grain_seconds = grain_seconds};
     struct cells cells;
-    take_cells(&cells, target, start_seconds, grain_seconds / FIT_CELLS, FIT_CELLS);
+    take_cells(&cells, target, start_seconds, grain_seconds / FIT_CELLS, FIT_CELLS,
+               (double)channels / (double)target->channels);
     goal.total_energy = measure_windows(cells.power, goal.energy);
     for (size_t cell = 0; cell < FIT_CELLS; cell++) {
         goal.wave[cell] = envelope_at(cell) * cells.mean[cell];
@@ -101,7 +102,7 @@ struct fit fit_place(const struct fit_goal *goal, const struct samples *sound,
     const size_t reach = (size_t)min_double(speed * MOST_SHIFT_SECONDS / step, MOST_LAG);
     struct cells cells = {0};
     take_cells(&cells, sound, middle_seconds - step * (FIT_CELLS / 2.0 + (double)reach), step,
-               FIT_CELLS + 2 * reach);
+               FIT_CELLS + 2 * reach, 1);
     float weighted[FIT_CELLS];
     for (size_t cell = 0; cell < FIT_CELLS; cell++) {
         weighted[cell] = envelope_at(cell) * goal->wave[cell];

@@ -15,7 +15,8 @@ struct fit_goal {
     double energy[FIT_WINDOWS]; /* In overlapping windows across the grain. */
 };
 
-struct fit_goal fit_goal_of(const struct samples *target, double start_seconds,
+/* The goal has the target's mean power in each of so many channels. */
+struct fit_goal fit_goal_of(const struct samples *target, size_t channels, double start_seconds,
                             double grain_seconds);
 
 struct fit {

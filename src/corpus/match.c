@@ -19,6 +19,8 @@ static const double MOST_REFIT = 4;
 /* What a new layer may take of the power, and how much nearer it must bring the timbre. */
 static const double LAYER_SHARES[] = {0.5, 0.25, 0.1};
 static const double WORTHWHILE_ERROR_RATIO = 0.97;
+/* A layer that fits so much worse than the first would blur the level, as by sounding too early. */
+static const double MOST_LAYER_MISFIT_DB = 3;
 
 struct match_search {
     struct matcher *matcher;
@@ -231,8 +233,13 @@ static bool add_filling_layer(struct match_search *search, const struct cosine_b
     struct neighbour found[LIMIT_CANDIDATES];
     const size_t count = find_fitting(search, &opposite, LAYER_CANDIDATES, found);
     const struct band_powers before = *mix;
+    const double most_error_db =
+        search->fits ? fit_unit(search, match->unit[0]).error_db + MOST_LAYER_MISFIT_DB : 0;
     float share = 0;
     for (size_t i = 0; i < count; i++) {
+        if (search->fits && fit_unit(search, found[i].index).error_db > most_error_db) {
+            continue;
+        }
         const struct band_powers own =
             powers_of(basis, units[found[i].index].profile.description.timbre);
         for (size_t s = 0; s < COUNT_OF(LAYER_SHARES); s++) {
@@ -308,7 +315,13 @@ static void set_gains(struct match_search *search)
     }
     for (size_t layer = 0; layer < match->layers; layer++) {
         const struct corpus_unit *unit = &corpus->units[match->unit[layer]];
-        const double gain = wanted / unit->profile.description.value[DESCRIPTOR_LEVEL];
+        /* An analysis hears the mean of the channels, however many sound. */
+        const double channels = masked || corpus->plan.target == NULL || match->is_exact
+                                    ? 1
+                                    : (double)corpus->target_channels /
+                                          (double)corpus->sounds[unit->sound].samples->channels;
+        const double gain =
+            sqrt(channels) * wanted / unit->profile.description.value[DESCRIPTOR_LEVEL];
         match->gain[layer] =
             (float)((fitted && !masked ? min_double(fits[layer].gain, MOST_REFIT * gain) : gain) /
                     sqrt(max_double(power, 0.5)));
@@ -321,7 +334,8 @@ struct match matcher_find(struct matcher *matcher, const struct match_query *que
     const struct corpus_plan *plan = &matcher->corpus->plan;
     search.fits = plan->target != NULL && plan->slice_kind == SLICES_NONE;
     if (search.fits) {
-        search.goal = fit_goal_of(plan->target, query->target_seconds, query->grain_seconds);
+        search.goal = fit_goal_of(plan->target, matcher->corpus->target_channels,
+                                  query->target_seconds, query->grain_seconds);
     }
     pick_first_layer(&search);
     if (query->layers > 1 && !search.match.is_exact) {

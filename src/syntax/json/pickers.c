@@ -97,8 +97,10 @@ static bool read_target(struct picker_draft *draft, const struct json *json)
     }
     const struct samples_request request = {.path = find_recording(reader, json),
                                             .where = json->where,
+                                            .choice = CHANNELS_ALL,
                                             .threads = reader->request->threads};
     draft->plan.target = request.path != NULL ? load_whole_file(reader, &request) : NULL;
+    draft->plan.speakers = reader->layout_follows_file ? 0 : reader->score->layout.channels;
     memcpy(draft->plan.weight, TARGET_WEIGHTS, sizeof TARGET_WEIGHTS);
     return draft->plan.target != NULL;
 }
