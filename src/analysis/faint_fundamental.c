@@ -5,7 +5,9 @@ enum { HIGHEST_HARMONIC = 4 };
 
 static const double CLEAR_CORRELATION = 0.97;
 static const double NEAR_CORRELATION = 0.85; /* Of a short period that could be taken for it. */
-static const double LAG_TOLERANCE = 0.01;    /* As a share of the lag. */
+static const double HEIGHT_TOLERANCE =
+    0.001;                                /* A lower crest than this allows is not worth a sum. */
+static const double LAG_TOLERANCE = 0.01; /* As a share of the lag. */
 /* The short period must leave so many times the long one's misfit, which rules out a low partial
  * that is only near a harmonic, as a bar's is. It must also leave this much more, as odd partials
  * with 0.25% of the power do. */
@@ -43,7 +45,8 @@ struct crest faint_fundamental_find(const struct frame_repeats *repeats)
         if (harmonic > HIGHEST_HARMONIC) {
             break;
         }
-        if (harmonic < 2 || crest->height < CLEAR_CORRELATION ||
+        if (harmonic < 2 ||
+            crest->height < max_double(CLEAR_CORRELATION, shortest->height - HEIGHT_TOLERANCE) ||
             fabs(crest->at - harmonic * shortest->at) > LAG_TOLERANCE * crest->at) {
             continue;
         }
