@@ -44,6 +44,7 @@ GRANUM_PROBE([SCHED_GETAFFINITY], [sched.h], [cpu_set_t set;
     return sched_getaffinity(0, sizeof set, &set) + CPU_COUNT(&set)])
 GRANUM_PROBE([MADV_HUGEPAGE], [sys/mman.h], [return madvise(0, 0, MADV_HUGEPAGE)])
 GRANUM_PROBE([MADV_POPULATE], [sys/mman.h], [return madvise(0, 0, MADV_POPULATE_WRITE)])
+GRANUM_PROBE([M_ARENA_MAX], [malloc.h], [return mallopt(M_ARENA_MAX, 1)])
 GRANUM_PROBE([MEMFD_CREATE], [sys/mman.h], [return memfd_create("", MFD_CLOEXEC)])
 GRANUM_PROBE([FALLOCATE], [fcntl.h], [return fallocate(0, FALLOC_FL_KEEP_SIZE, 0, 0)])
 GRANUM_PROBE([O_TMPFILE], [fcntl.h], [return open(".", O_TMPFILE, 0)])

@@ -1,6 +1,10 @@
 /* The same bytes whatever the threads, the kernels, libm, the time of day or the stretch that is
  * rendered, on random scores that between them use every technique; and bounded memory. */
 
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
 #include "numeric/random.h"
 #include "support/audio.h"
 #include "support/harness.h"
@@ -174,6 +178,10 @@ START_TEST(memory_does_not_follow_the_length)
                "{'sample_rate': 8000, 'define': {'seconds': 1}, 'clouds': [{'length': 'seconds', "
                "'density': 300, 'duration': 0.01, 'source': %s}]}",
                sources[_i]);
+#ifdef PR_SET_THP_DISABLE
+    /* In huge pages, memory would grow in steps too coarse to measure by. */
+    (void)prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+#endif
     /* ASan would otherwise hold on to what has been freed. */
     static const char render[] =
         "ASAN_OPTIONS=quarantine_size_mb=0 granum render score.json --threads 2 -o /dev/null";

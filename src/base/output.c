@@ -22,7 +22,8 @@
 #include "base/system.h"
 
 enum {
-    BUFFER_BYTES = 1 << 16,
+    BUFFER_BYTES = 1 << 18,
+    PIPE_BYTES = 1 << 16, /* What a pipe holds. A longer write would wait for its reader. */
     MAX_EXPECTED_BYTES = 1 << 28,
     MAX_LINKS = 40,
     MAX_TEMPORARIES = 2 * LIMIT_FILES,
@@ -308,7 +309,8 @@ bool output_is_wanted(struct output *output)
  * which halves the cost of writing it and of replacing it later. */
 bool output_write(struct output *output, const void *bytes, size_t count)
 {
-    const size_t beyond = ((size_t)output->offset + output->buffered + count) % BUFFER_BYTES;
+    const size_t piece = output->seekable ? BUFFER_BYTES : PIPE_BYTES;
+    const size_t beyond = ((size_t)output->offset + output->buffered + count) & (piece - 1);
     const size_t kept = beyond < count ? beyond : count;
     if (kept < count && !write_through(output, bytes, count - kept)) {
         return false;

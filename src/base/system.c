@@ -12,6 +12,10 @@
 #include "base/memory.h"
 #include "config.h"
 
+#ifdef HAVE_M_ARENA_MAX
+#include <malloc.h>
+#endif
+
 int system_open_nameless(const char *folder, mode_t mode)
 {
 #ifdef HAVE_O_TMPFILE
@@ -83,6 +87,33 @@ void system_advise_huge(void *block, size_t bytes)
     (void)bytes;
 #endif
 }
+
+#if defined HAVE_MADV_HUGEPAGE && defined HAVE_M_ARENA_MAX
+/* A block that is never touched or freed. It reaches to the start of a huge page. */
+static char *volatile heap_filler;
+
+void system_prepare_heap(void)
+{
+    enum { HUGE_BYTES = 2 * HUGE_PAGE, MOST_BYTES = HUGE_PAGE + HUGE_BYTES };
+    (void)mallopt(M_ARENA_MAX, 1);
+    /* The room must come from the heap, and stay in it. */
+    (void)mallopt(M_TRIM_THRESHOLD, 2 * MOST_BYTES);
+    (void)mallopt(M_MMAP_THRESHOLD, 2 * MOST_BYTES);
+    heap_filler = malloc(MOST_BYTES);
+    if (heap_filler != NULL) {
+        const size_t filled = HUGE_PAGE - (uintptr_t)heap_filler % HUGE_PAGE;
+        advise(heap_filler + filled, HUGE_BYTES, MADV_HUGEPAGE);
+        heap_filler = realloc(heap_filler, filled);
+        (void)malloc_trim(HUGE_BYTES);
+    }
+    /* A large block is still mapped by itself, where it can be aligned without waste. */
+    (void)mallopt(M_MMAP_THRESHOLD, HUGE_PAGE / 2);
+}
+#else
+void system_prepare_heap(void)
+{
+}
+#endif
 
 void system_prefault(void *block, size_t bytes)
 {

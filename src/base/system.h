@@ -29,6 +29,11 @@ enum { HUGE_PAGE = 2 << 20 };
  * fast. It is only a hint. */
 void system_advise_huge(void *block, size_t bytes);
 
+/* Puts the next few megabytes of the heap in huge pages, for all threads. A short run would spend
+ * much of its time on faults for small ones, above all in a virtual machine. Call it once, before
+ * there are threads. It is only a hint. */
+void system_prepare_heap(void);
+
 /* Asks for the pages under a block that is about to be filled, which is quicker than a fault for
  * each. It is only a hint. */
 void system_prefault(void *block, size_t bytes);

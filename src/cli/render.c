@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/system.h"
 #include "cli/batch_options.h"
 #include "cli/commands.h"
 #include "cli/delivery_options.h"
@@ -74,6 +75,7 @@ static int run_render(int argc, char **argv)
     struct options options;
     struct batch batch = {0};
     options_parse(&options, &USAGE, argc, argv, &batch);
+    system_prepare_heap();
     batch.pattern = options.output;
     struct diagnostics diagnostics = {0};
     struct loaded_score loaded;
