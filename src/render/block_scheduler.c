@@ -275,10 +275,12 @@ static void age_pages(struct block_scheduler *scheduler, struct block_grains *so
     if (scheduler->worker != NULL) {
         scheduler->worker->scratch.frame = now;
     }
-    resample_cache_evict(scheduler->shared->cache, now,
-                         finished_frame == INT64_MIN
-                             ? INT64_MIN
-                             : now - (block->first_frame - finished_frame) / slowdown);
+    if (scheduler->shared->cache != NULL) {
+        resample_cache_evict(scheduler->shared->cache, now,
+                             finished_frame == INT64_MIN
+                                 ? INT64_MIN
+                                 : now - (block->first_frame - finished_frame) / slowdown);
+    }
     scheduler->cache_frame += (int64_t)scheduler->frames / slowdown;
 }
 

@@ -70,7 +70,8 @@ static void filter_directly(struct page_maker *maker, const struct page_request 
 }
 
 /* The channels of a grain take turns, and so do two levels of a glissando, so each has a slot. */
-static struct saved_section *saved_section_of(struct page_maker *maker, const struct page_key *key)
+static struct saved_section *saved_section_of(struct page_maker *maker,
+                                              const struct page_request *request)
 {
     if (maker->saved == NULL) {
         maker->saved = memory_aligned(SAVED_SECTIONS, sizeof *maker->saved);
@@ -78,7 +79,7 @@ static struct saved_section *saved_section_of(struct page_maker *maker, const st
             maker->saved[i].key = (struct page_key){0};
         }
     }
-    return &maker->saved[(2 * key->channel + key->mip_level % 2) % SAVED_SECTIONS];
+    return &maker->saved[(2 * request->signal->channel + request->mip_level % 2) % SAVED_SECTIONS];
 }
 
 /* Sections are aligned in the level, so this may write up to SECTION_FLOATS on either side. */
@@ -93,7 +94,7 @@ static void filter_by_fft(struct page_maker *maker, const struct page_request *r
     const int64_t highest = floor_divided(origin + (int64_t)(first + groups) - 1, length);
 
     struct page_key key = page_key_of(request);
-    struct saved_section *saved = saved_section_of(maker, &key);
+    struct saved_section *saved = saved_section_of(maker, request);
     key.number = request->backwards ? highest : lowest;
     const bool is_saved = page_keys_match(&saved->key, &key);
     const int64_t from = lowest + (is_saved && !request->backwards);

@@ -3,6 +3,7 @@
 #ifndef GRANUM_RENDER_CACHE_PAGE_MAKER_H
 #define GRANUM_RENDER_CACHE_PAGE_MAKER_H
 
+#include "base/limits.h"
 #include "render/cache/shared_tables.h"
 
 enum {
@@ -28,9 +29,7 @@ struct signal {
 
 /* Names a page of a mip level, or a section of one. */
 struct page_key {
-    size_t signal;
-    size_t channel;
-    size_t mip_level;
+    uint64_t copy; /* One number for the signal, its channel and the mip level. */
     int64_t number;
 };
 
@@ -64,14 +63,15 @@ void page_maker_free(struct page_maker *maker);
 
 static inline struct page_key page_key_of(const struct page_request *request)
 {
-    return (struct page_key){request->signal->id, request->signal->channel, request->mip_level,
+    const struct signal *signal = request->signal;
+    return (struct page_key){(signal->id * LIMIT_CHANNELS + signal->channel) * MIP_LEVELS +
+                                 request->mip_level,
                              request->number};
 }
 
 static inline bool page_keys_match(const struct page_key *a, const struct page_key *b)
 {
-    return a->number == b->number && a->mip_level == b->mip_level && a->signal == b->signal &&
-           a->channel == b->channel;
+    return a->copy == b->copy && a->number == b->number;
 }
 
 /* Whether the page is made by fast convolution, which costs half as much. */

@@ -10,14 +10,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/limits.h"
 #include "base/memory.h"
 #include "base/threads.h"
 
 enum {
     SET_BITS = 13,
-    PROBES = 4, /* The slots of a set. */
-    SLOTS = PROBES << SET_BITS,
+    SETS = 1 << SET_BITS,
+    /* A set's slots lie SETS apart, so the first ones, which most pages have, are close. */
+    SLOTS = 4 * SETS,
     COUNTER_BITS = 19,
     USE_COUNTERS = 1 << COUNTER_BITS,
     MANY_SOURCE_FRAMES = 1 << 21,
@@ -27,6 +27,7 @@ enum {
     /* A page is dropped after so many of those without use. A line's soon falls behind its taps. */
     IDLE_EVICTIONS = 32,
     IDLE_EVICTIONS_OF_LINE = 4,
+    RENEWALS = 4, /* A use puts that off only if 1 / RENEWALS of the time has passed. */
     SMALL_SLAB_BYTES = 1 << 18,
     SMALL_SLABS = 32, /* Until then, a large one would be much of all the memory in use. */
     SMALL_SIGNAL_FRAMES = 1 << 18,
@@ -48,11 +49,10 @@ struct page {
 
 struct resample_cache {
     int64_t eviction_frames; /* From one eviction to the next. */
-    int64_t source_frames;
     int64_t evicted_frame;
     struct page *_Atomic *slots;
     /* By hash: how much of a page has lately been made without being kept. Threads may lose each
-     * other's counts, which affects only the speed. */
+     * other's counts, which affects only the speed. NULL if every page is kept. */
     _Atomic unsigned char *use_counters;
     atomic_bool counted; /* Whether any counter has been used, and so needs clearing. */
     size_t evictions;
@@ -66,18 +66,22 @@ struct resample_cache {
 struct resample_cache *resample_cache_new(int rate_hz, int64_t source_frames)
 {
     struct resample_cache *cache = memory_new(1, sizeof *cache);
-    *cache = (struct resample_cache){.eviction_frames = rate_hz / EVICTIONS_PER_SECOND,
-                                     .source_frames = source_frames,
-                                     .evicted_frame = INT64_MIN,
-                                     .slots = memory_new(SLOTS, sizeof *cache->slots),
-                                     .use_counters =
-                                         memory_new(USE_COUNTERS, sizeof *cache->use_counters),
-                                     .lock = PTHREAD_MUTEX_INITIALIZER};
+    *cache = (struct resample_cache){
+        .eviction_frames = rate_hz / EVICTIONS_PER_SECOND,
+        .evicted_frame = INT64_MIN,
+        .slots = memory_new(SLOTS, sizeof *cache->slots),
+        .use_counters = source_frames < MANY_SOURCE_FRAMES
+                            ? NULL
+                            : memory_new(USE_COUNTERS, sizeof *cache->use_counters),
+        .lock = PTHREAD_MUTEX_INITIALIZER};
     return cache;
 }
 
 void resample_cache_free(struct resample_cache *cache)
 {
+    if (cache == NULL) {
+        return;
+    }
     arena_free(&cache->slabs);
     (void)pthread_mutex_destroy(&cache->lock);
     free((void *)cache->slots);
@@ -89,8 +93,7 @@ void resample_cache_free(struct resample_cache *cache)
  * the levels of a short recording seldom share one. */
 static size_t hash_of(struct page_key key, unsigned bits)
 {
-    const uint64_t copy = (key.signal * LIMIT_CHANNELS + key.channel) * MIP_LEVELS + key.mip_level;
-    return ((copy * 0x9E3779B97F4A7C15U >> (64 - bits)) + (uint64_t)key.number) % (1U << bits);
+    return ((key.copy * 0x9E3779B97F4A7C15U >> (64 - bits)) + (uint64_t)key.number) % (1U << bits);
 }
 
 static void push(struct page **list, struct page *page)
@@ -156,7 +159,7 @@ static const float *make_page(struct resample_cache *cache, struct resample_scra
  * is made only once the uncached reads of it have cost as much as filtering three directly. */
 static bool is_worth_keeping(struct resample_cache *cache, const struct page_request *request)
 {
-    if (cache->source_frames < MANY_SOURCE_FRAMES) {
+    if (cache->use_counters == NULL) {
         return true;
     }
     if (!atomic_load_explicit(&cache->counted, memory_order_relaxed)) {
@@ -172,20 +175,31 @@ static bool is_worth_keeping(struct resample_cache *cache, const struct page_req
     return worth;
 }
 
+void resample_cache_prefetch(const struct resample_cache *cache, const struct page_request *request)
+{
+    const struct page_key key = page_key_of(request);
+    const struct page *page =
+        atomic_load_explicit(&cache->slots[hash_of(key, SET_BITS)], memory_order_relaxed);
+    if (page != NULL) {
+        __builtin_prefetch(page);
+    } else if (cache->use_counters != NULL) {
+        __builtin_prefetch((const void *)&cache->use_counters[hash_of(key, COUNTER_BITS)], 1);
+    }
+}
+
 const float *resample_cache_kept(const struct resample_cache *cache,
                                  const struct resample_scratch *scratch,
                                  const struct page_request *request)
 {
     const struct page_key key = page_key_of(request);
-    const size_t set = hash_of(key, SET_BITS) * PROBES;
-    for (size_t slot = set; slot < set + PROBES; slot++) {
+    for (size_t slot = hash_of(key, SET_BITS); slot < SLOTS; slot += SETS) {
         /* Acquire pairs with the exchange in make_page(), so the page's contents are visible. */
         struct page *page = atomic_load_explicit(&cache->slots[slot], memory_order_acquire);
         if (page != NULL && page_keys_match(&page->key, &key)) {
             /* Writing at every use would pass the cache line from core to core. */
             const int64_t expiry = expiry_of(cache, scratch, request->signal);
             if (atomic_load_explicit(&page->expiry_frame, memory_order_relaxed) <
-                expiry - cache->eviction_frames) {
+                expiry - (expiry - scratch->frame) / RENEWALS) {
                 atomic_store_explicit(&page->expiry_frame, expiry, memory_order_relaxed);
             }
             return page->samples + PAGE_BEFORE;
@@ -202,8 +216,7 @@ const float *resample_cache_find(struct resample_cache *cache, struct resample_s
         return kept;
     }
     const struct page_key key = page_key_of(request);
-    const size_t set = hash_of(key, SET_BITS) * PROBES;
-    for (size_t slot = set; slot < set + PROBES; slot++) {
+    for (size_t slot = hash_of(key, SET_BITS); slot < SLOTS; slot += SETS) {
         if (atomic_load_explicit(&cache->slots[slot], memory_order_relaxed) == NULL) {
             if (is_worth_keeping(cache, request) && page_is_settled(&scratch->maker, request)) {
                 return make_page(cache, scratch, request, key, slot);

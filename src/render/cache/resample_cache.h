@@ -28,6 +28,10 @@ const float *resample_cache_kept(const struct resample_cache *cache,
                                  const struct resample_scratch *scratch,
                                  const struct page_request *request);
 
+/* Starts to fetch what those two will look at. */
+void resample_cache_prefetch(const struct resample_cache *cache,
+                             const struct page_request *request);
+
 /* Drops idle pages. Blocks have been scheduled up to one frame, and are finished up to the other.
  * Only the holder of the block scheduler's lock may call it. */
 void resample_cache_evict(struct resample_cache *cache, int64_t scheduled_frame,

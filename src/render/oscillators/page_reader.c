@@ -6,7 +6,7 @@
 enum {
     TAPS_BEFORE = 2,
     TAPS_AFTER = 3,
-    READS_AHEAD = 4, /* Those whose samples are on their way from memory. */
+    READS_AHEAD = 8, /* Those whose samples are on their way from memory. */
     MAX_PAGES_PER_RUN = MAX_FUSED_STEP * RESYNC_FRAMES / PAGE + 2,
 };
 
@@ -151,13 +151,22 @@ static inline const float *samples_of(struct worker *worker, const struct page_r
 
 static void read_pages(struct worker *worker, struct page_read *reads, const struct page_read *end)
 {
+    for (const struct page_read *read = reads; read < end; read++) {
+        if (read->reader >= QUALITY_SINC) {
+            resample_cache_prefetch(worker->shared->cache, &read->request);
+        }
+    }
     for (struct page_read *read = reads; read < end; read++) {
         if (read->reader >= QUALITY_SINC) {
             read->samples =
                 resample_cache_kept(worker->shared->cache, &worker->scratch, &read->request);
         }
+    }
+    /* The CPU translates several addresses at once only if they come close together. */
+    for (const struct page_read *read = reads; read < end; read++) {
         if (read->samples != NULL) {
             prefetch_sample(read->samples, accumulator_index(&read->accumulator, 0));
+            prefetch_sample(read->samples, accumulator_index(&read->accumulator, read->frames));
         }
     }
     for (const struct page_read *read = reads, *early = reads; read < end; read++) {

@@ -40,6 +40,20 @@ static int64_t list_signals(struct render_context *shared)
     return frames;
 }
 
+/* A delay line is band-limited at any quality. */
+static bool uses_pages(const struct render_request *request)
+{
+    for (size_t i = 0; i < request->source_count; i++) {
+        const struct source *source = &request->sources[i];
+        const bool has_samples = source->data != NULL && source->data->samples != NULL;
+        if (source->kind->input == INPUT_DELAY_LINE ||
+            (has_samples && request->quality == QUALITY_SINC)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void render_context_init(struct render_context *shared, const struct render_request *request)
 {
     const size_t block_channels = render_channels(request->layout, request->send_layout);
@@ -53,7 +67,10 @@ void render_context_init(struct render_context *shared, const struct render_requ
         panner_init(&shared->send_panner, request->send_layout);
     }
     tables_init(&shared->tables, request->source_data_count);
-    shared->cache = resample_cache_new(request->rate_hz, list_signals(shared));
+    const int64_t source_frames = list_signals(shared);
+    if (uses_pages(request)) {
+        shared->cache = resample_cache_new(request->rate_hz, source_frames);
+    }
     for (size_t i = 0; i < request->source_count; i++) {
         const size_t channels = source_channels(&request->sources[i]);
         const size_t routes =

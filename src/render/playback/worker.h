@@ -18,7 +18,7 @@ struct render_context {
     struct panner panner;
     struct panner send_panner; /* Zeroed if there is no send bus. */
     struct shared_tables tables;
-    struct resample_cache *cache;
+    struct resample_cache *cache; /* NULL if nothing is band-limited through it. */
     /* By the id of a source's data: its channels, and then the same again but never `is_long`. */
     struct signal **signals;
     struct arena arena;
