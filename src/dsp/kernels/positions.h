@@ -11,8 +11,28 @@ INLINE uint64_t add_around(uint64_t a, uint64_t b, uint64_t period)
     return a + b >= period ? a + b - period : a + b;
 }
 
-/* The 32.32 positions are held as two vectors of 32 bits. Sums of integers are exact, so the width
- * does not matter. */
+/* A 32.32 position in each lane. Sums of integers are exact, so the width does not matter. */
+struct fixed_lanes {
+    words sample_index;
+    words fraction;
+};
+
+INLINE struct fixed_lanes lanes_advanced(struct fixed_lanes at, uint64_t leap, uint32_t period)
+{
+    const words fraction = at.fraction + (uint32_t)leap;
+    /* A comparison gives -1 where the fraction overflowed, so subtracting it adds the carry. */
+    const words step = ((uint32_t)(leap >> 32) - period) - (words)(fraction < (uint32_t)leap);
+    const words past = at.sample_index + step;
+    return (struct fixed_lanes){past + ((words)((ints)past >> 31) & period), fraction};
+}
+
+INLINE void store_lanes(struct positions out, size_t i, struct fixed_lanes at)
+{
+    store_words(out.sample_index + i, at.sample_index);
+    store_words(out.fraction + i, at.fraction);
+}
+
+/* Two vectors take turns, since each step must wait for the last. */
 KERNEL void advance_kernel(struct positions out, size_t frames,
                            const struct phase_accumulator *accumulator)
 {
@@ -29,17 +49,18 @@ KERNEL void advance_kernel(struct positions out, size_t frames,
         lane_fraction[lane] = (uint32_t)position;
         leap = add_around(leap, step, (uint64_t)period << 32);
     }
-    words sample_index = load_words(lane_index);
-    words fraction = load_words(lane_fraction);
-    for (size_t i = 0; i < frames; i += LANES) {
-        store_words(out.sample_index + i, sample_index);
-        store_words(out.fraction + i, fraction);
-        fraction += (uint32_t)leap;
-        /* A comparison gives -1 where the fraction overflowed, so subtracting it adds the carry. */
-        sample_index += (uint32_t)(leap >> 32) - (words)(fraction < (uint32_t)leap);
-        if (period != 0) {
-            sample_index -= (words)((ints)sample_index >= (int32_t)period) & period;
-        }
+    struct fixed_lanes even = {load_words(lane_index), load_words(lane_fraction)};
+    struct fixed_lanes odd = lanes_advanced(even, leap, period);
+    leap = add_around(leap, leap, (uint64_t)period << 32);
+    size_t i = 0;
+    for (; i + LANES < frames; i += (size_t)2 * LANES) {
+        store_lanes(out, i, even);
+        store_lanes(out, i + LANES, odd);
+        even = lanes_advanced(even, leap, period);
+        odd = lanes_advanced(odd, leap, period);
+    }
+    if (i < frames) {
+        store_lanes(out, i, even);
     }
 }
 

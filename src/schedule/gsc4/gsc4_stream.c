@@ -41,18 +41,32 @@ struct gsc4_stream {
     struct grain next;
 };
 
-/* Csound's rand after a number of steps of s = 15625 s + 1, which are composed by squaring. */
-static double csound_random(size_t voice, int64_t steps)
+/* Some steps of Csound's rand, each of which is s = 15625 s + 1, as one step of that form. */
+struct random_leap {
+    uint32_t factor;
+    uint32_t term;
+};
+
+/* The steps are composed by squaring. Masks stand in for a branch that cannot be predicted. */
+static struct random_leap random_leap_of(int64_t steps)
+{
+    struct random_leap leap = {1, 0};
+    struct random_leap square = {15625, 1};
+    for (unsigned bit = 0; bit < 16; bit++) {
+        const uint32_t taken = -((uint32_t)steps >> bit & 1);
+        const uint32_t factor = 1 + ((square.factor - 1) & taken);
+        leap =
+            (struct random_leap){leap.factor * factor, leap.term * factor + (square.term & taken)};
+        square =
+            (struct random_leap){square.factor * square.factor, square.term * (square.factor + 1)};
+    }
+    return leap;
+}
+
+static double csound_random(size_t voice, struct random_leap leap)
 {
     static const double seeds[GSC4_VOICES] = {0.1, 0.9, 0.5, 0.3};
-    uint32_t state = (uint32_t)(32768 * seeds[voice]);
-    uint32_t factor = 15625;
-    uint32_t term = 1;
-    for (uint32_t left = (uint32_t)steps & 0xFFFF; left != 0; left >>= 1) {
-        state = left & 1 ? factor * state + term : state;
-        term *= factor + 1;
-        factor *= factor;
-    }
+    const uint32_t state = leap.factor * (uint32_t)(32768 * seeds[voice]) + leap.term;
     /* The low 16 bits, as a signed number. */
     return ((double)((state & 0xFFFF) ^ 0x8000) - 32768) / 32768;
 }
@@ -89,8 +103,9 @@ static struct plan draw_plan(const struct gsc4_stream *self, int64_t start)
         const double own = 2 * random_uniform(random_key(self->seed, number), (uint64_t)start) - 1;
         return plan_of(controls, start - 1, own, own);
     }
-    const int64_t steps = (start < controls->to ? start : controls->to) - controls->origin;
-    return plan_of(controls, start - 1, csound_random(number, steps), csound_random(0, steps));
+    const struct random_leap leap =
+        random_leap_of((start < controls->to ? start : controls->to) - controls->origin);
+    return plan_of(controls, start - 1, csound_random(number, leap), csound_random(0, leap));
 }
 
 static int64_t cycles_of(const struct gsc4_stream *self, double seconds, int64_t min_cycles)
