@@ -88,6 +88,41 @@ START_TEST(a_damaged_sound_is_named_and_an_empty_folder_refused)
 }
 END_TEST
 
+static const struct {
+    const char *change;
+    const char *keys;
+    const char *message;
+    bool fails;
+} CROWDS[] = {
+    {"head -c 900 kit/7.wav >kit/7cut.wav", "'edges': 'fade'", "7cut.wav", false},
+    {"cp kit/low/a.wav kit/8.wav", "'loop': true, 'crossfade': 'file_seconds / 4'", "passing over",
+     false},
+    {"true", "'region': ['10ms', '40ms']", "passing over", false},
+    {"true", "'channel': 2", "stopped at 'kit/1.wav'", true},
+};
+
+START_TEST(threads_change_neither_the_sound_of_a_folder_nor_its_messages)
+{
+    write_folder();
+    for (int i = 0; i < 20; i++) {
+        write_note(format("kit/%d.wav", i), 0.1 + 0.01 * i, 200 + 30 * i, 0.3, LOW_RATE);
+    }
+    shell_ok("%s && cp kit/low/a.wav kit/0.wav", CROWDS[_i].change);
+    write_json("score.json",
+               "{'sample_rate': 8000, 'clouds': [{'length': 1, 'rate': 30, 'source': {'files': "
+               "'kit', 'order': 'cycle', %s}}]}",
+               CROWDS[_i].keys);
+    const struct outcome alone = shell("granum check score.json --threads 1 && granum render -q "
+                                       "score.json --threads 1 -o - >1.wav");
+    const struct outcome shared = shell("granum check score.json --threads 3 && granum render -q "
+                                        "score.json --threads 3 -o - >3.wav");
+    ASSERT_CONTAINS(alone.err, CROWDS[_i].message);
+    ck_assert_str_eq(shared.err, alone.err);
+    ck_assert_int_eq(alone.status != 0, CROWDS[_i].fails);
+    ck_assert(CROWDS[_i].fails || same_bytes("1.wav", "3.wav"));
+}
+END_TEST
+
 START_TEST(a_folder_as_a_file_is_pointed_to_files)
 {
     write_folder();
@@ -178,6 +213,7 @@ void add_tests(TCase *tests)
 {
     ADD_FOR_EACH(tests, files_come_in_the_byte_order_of_their_names, LISTINGS);
     tcase_add_test(tests, a_folder_sounds_like_a_choice_of_its_files);
+    ADD_FOR_EACH(tests, threads_change_neither_the_sound_of_a_folder_nor_its_messages, CROWDS);
     tcase_add_test(tests, a_damaged_sound_is_named_and_an_empty_folder_refused);
     tcase_add_test(tests, a_folder_as_a_file_is_pointed_to_files);
     tcase_add_test(tests, make_notices_a_new_file);

@@ -73,6 +73,15 @@ char *arena_format(struct arena *arena, const char *format, ...)
     return arena_adopt(arena, text);
 }
 
+void arena_absorb(struct arena *arena, struct arena *other)
+{
+    for (size_t i = 0; i < other->block_count; i++) {
+        (void)arena_adopt(arena, other->blocks[i]);
+    }
+    other->block_count = 0;
+    arena_free(other);
+}
+
 void arena_free(struct arena *arena)
 {
     for (size_t i = 0; i < arena->block_count; i++) {

@@ -31,6 +31,9 @@ __attribute__((returns_nonnull, format(printf, 2, 3))) char *arena_format(struct
 /* Takes over a heap block, which arena_free() will free, and returns it. */
 void *arena_adopt(struct arena *arena, void *block);
 
+/* Takes over all that another arena holds, and leaves that one empty. */
+void arena_absorb(struct arena *arena, struct arena *other);
+
 void arena_free(struct arena *arena);
 
 #endif

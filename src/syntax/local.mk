@@ -50,6 +50,7 @@ libgranum_a_SOURCES += \
 	src/syntax/json/picker_draft.h \
 	src/syntax/json/pickers.c \
 	src/syntax/json/pieces.h \
+	src/syntax/json/read_ahead.c src/syntax/json/read_ahead.h \
 	src/syntax/json/reader.h \
 	src/syntax/json/recordings.c src/syntax/json/recordings.h \
 	src/syntax/json/reverb.c \

@@ -3,11 +3,9 @@
 
 #include <stdlib.h>
 
-#include "base/arena_bulk.h"
 #include "base/memory.h"
 #include "base/utf8.h"
-
-enum { BULK_FRAMES = 1 << 22 };
+#include "syntax/json/read_ahead.h"
 
 /* A source is read again for each launch of its cloud, and for constants such as file_rate. */
 static const char *key_of(const struct reader *reader, const struct json *json, const void *more)
@@ -90,17 +88,21 @@ static struct recording_set *read_listed(struct reader *reader, struct fields *f
         return set->list != NULL ? set : NULL;
     }
     set = reader_remember(reader, key, new_set(reader, list->count));
-    for (size_t i = 0; i < list->count; i++) {
-        if (list->frames > BULK_FRAMES) {
-            arena_expect_bulk(reader->arena);
-        }
-        if (!read_recording_at(reader, fields, list->files[i].path, names->where,
-                               &set->sources[i])) {
-            diagnose_note(reader->diagnostics, names->where, "reading these files stopped at '%s'",
-                          list->files[i].path);
-            return NULL;
-        }
-        set->sources[i].label = list->files[i].name;
+    struct read_ahead ahead = {.list = list};
+    struct read_ahead *outer = reader->read_ahead;
+    reader->read_ahead = &ahead;
+    for (; ahead.current < list->count &&
+           read_recording_at(reader, fields, list->files[ahead.current].path, names->where,
+                             &set->sources[ahead.current]);
+         ahead.current++) {
+        set->sources[ahead.current].label = list->files[ahead.current].name;
+    }
+    reader->read_ahead = outer;
+    free((void *)ahead.loaded);
+    if (ahead.current < list->count) {
+        diagnose_note(reader->diagnostics, names->where, "reading these files stopped at '%s'",
+                      list->files[ahead.current].path);
+        return NULL;
     }
     set->list = list;
     return set;

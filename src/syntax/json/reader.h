@@ -49,7 +49,8 @@ struct reader {
     struct name_map define_names;
     struct file_cache cache;
     struct file_scope file_scope;
-    bool layout_follows_file; /* Then a file keeps all its channels by default. */
+    struct read_ahead *read_ahead; /* NULL unless the files of a folder are being read. */
+    bool layout_follows_file;      /* Then a file keeps all its channels by default. */
     struct gen_tables tables;
     size_t depth;
     size_t nodes;    /* Read so far. A named list, source or envelope counts at each use. */

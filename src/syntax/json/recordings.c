@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/path.h"
 #include "syntax/json/folders.h"
+#include "syntax/json/read_ahead.h"
 
 static const double EDGE_FADE_SECONDS = 0.005;
 static const double DEFAULT_SILENCE = 0.01; /* -40 dB */
@@ -58,7 +59,7 @@ static const struct source_data *make_source_data(struct reader *reader,
     struct samples *samples =
         preparation->region.end > 0
             ? samples_cut(reader->arena, load_whole_file(reader, request), preparation->region)
-            : reader->request->load_samples(reader->arena, request, reader->diagnostics);
+            : read_ahead_load(reader, request);
     if (samples == NULL || !prepare(reader, samples, preparation)) {
         return NULL;
     }
