@@ -51,7 +51,6 @@ static void load_the_rest(const struct reader *reader, const struct samples_requ
         files >= FILES_PER_THREAD * request->threads && request->threads > 1 ? request->threads : 1;
     ahead->request = *request;
     ahead->request.threads = request->threads / threads;
-    ahead->loaded = memory_new(ahead->list->count, sizeof(struct samples *));
     struct loading job = {.score_request = reader->request,
                           .ahead = ahead,
                           .is_bulk = ahead->list->frames / (double)threads > BULK_FRAMES,
@@ -75,6 +74,7 @@ struct samples *read_ahead_load(const struct reader *reader, const struct sample
     struct read_ahead *ahead = reader->read_ahead;
     if (ahead != NULL && request->path == ahead->list->files[ahead->current].path) {
         if (ahead->loaded == NULL) {
+            ahead->loaded = memory_new(ahead->list->count, sizeof(struct samples *));
             load_the_rest(reader, request);
         }
         struct samples *samples = ahead->loaded[ahead->current];
