@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <pthread.h>
 #include <sndfile.h>
 #include <stdio.h>
 #include <string.h>
@@ -52,15 +53,21 @@ static sf_count_t io_read(void *bytes, sf_count_t count, void *context)
 }
 
 /* The MPEG decoder reports damage only by printing, so standard error goes to a scratch file
- * while it runs. */
+ * while it runs. All threads share that stream, so they take turns. */
+static pthread_mutex_t stderr_lock = PTHREAD_MUTEX_INITIALIZER;
+
 struct stderr_capture {
+    bool has_lock;
     int saved;
     int caught;
 };
 
 static struct stderr_capture stderr_capture_begin(bool needed)
 {
-    struct stderr_capture capture = {-1, -1};
+    struct stderr_capture capture = {needed, -1, -1};
+    if (needed) {
+        (void)pthread_mutex_lock(&stderr_lock);
+    }
     if (needed && (capture.saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0)) >= 0 &&
         (capture.caught = system_open_small_scratch()) >= 0) {
         (void)dup2(capture.caught, STDERR_FILENO);
@@ -78,6 +85,9 @@ static bool stderr_capture_end(struct stderr_capture capture)
     }
     if (capture.saved >= 0) {
         (void)close(capture.saved);
+    }
+    if (capture.has_lock) {
+        (void)pthread_mutex_unlock(&stderr_lock);
     }
     return spoke;
 }
