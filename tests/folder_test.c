@@ -97,6 +97,9 @@ static const struct {
     {"head -c 900 kit/7.wav >kit/7cut.wav", "'edges': 'fade'", "7cut.wav", false},
     {"cp kit/low/a.wav kit/8.wav", "'loop': true, 'crossfade': 'file_seconds / 4'", "passing over",
      false},
+    {"granum render kit/9.wav --recipe stretch -q -o a.mp3 && for i in $(seq 20); do cp a.mp3 "
+     "kit/$i.mp3; done",
+     "'edges': 'cut'", "passing over", false},
     {"true", "'region': ['10ms', '40ms']", "passing over", false},
     {"true", "'channel': 2", "stopped at 'kit/1.wav'", true},
 };
@@ -193,8 +196,10 @@ START_TEST(scatter_keeps_one_loudness_from_sounds_of_any_level_and_length)
 {
     shell_ok("mkdir drops");
     for (int i = 0; i < 6; i++) {
-        write_note(format("drops/%d.wav", i), 0.02 + 0.03 * i, 300 + 470 * i, pow(0.3, i % 4),
-                   LOW_RATE);
+        const size_t frames = (size_t)((0.02 + 0.03 * i) * LOW_RATE);
+        double *wave = sine_wave(frames, (300.0 + 470 * i) / LOW_RATE, pow(0.3, i % 4));
+        audio_save(format("drops/%d.wav", i),
+                   (struct audio){frames, i < 4 ? 2 : 1, (double *[]){wave, wave}}, LOW_RATE);
     }
     shell_ok("granum render drops --recipe scatter --set length=6s --set density=%d --strict",
              DENSITIES[_i]);
