@@ -348,6 +348,19 @@ START_TEST(the_root_is_the_note_and_not_its_attack_or_a_common_period)
 }
 END_TEST
 
+/* At the cloud's middle pitch a grain would reach the note from the start, but not at its lowest.
+ */
+START_TEST(a_grain_does_not_play_the_silence_before_a_note)
+{
+    write_tones((struct tone[2]){{0.25, 2, 220, .amplitude = 0.3}});
+    write_json("score.json", "{'layout': 'mono', 'clouds': [{'length': 1, 'rate': 2, 'duration': "
+                             "0.3, 'amplitude': 1, 'frequency': {'choose': [150, 600], 'order': "
+                             "'cycle'}, 'source': {'file': 'take.wav', 'root': 'auto'}}]}");
+    ASSERT_CONTAINS(shell_ok("granum render score.json -o out.wav").err, "read a clearer place");
+    ck_assert_double_gt(rms_of(audio_read("out.wav").channel[0], (size_t)(0.3 * RATE)), 0.1);
+}
+END_TEST
+
 START_TEST(a_pluck_keeps_its_attack_though_its_pitch_settles)
 {
     write_tones((struct tone[2]){{0, 1, 220, .amplitude = 0.3, .decay = 4, .scoop_cents = -100}});
@@ -400,6 +413,7 @@ void add_tests(TCase *tests)
     ADD_FOR_EACH(tests, a_steady_note_keeps_its_octave_and_takes_no_glissando, STEADY);
     ADD_FOR_EACH(tests, the_root_is_a_faint_fundamental, FAINT_FUNDAMENTALS);
     ADD_FOR_EACH(tests, the_root_is_the_note_and_not_its_attack_or_a_common_period, DISGUISES);
+    tcase_add_test(tests, a_grain_does_not_play_the_silence_before_a_note);
     tcase_add_test(tests, a_pluck_keeps_its_attack_though_its_pitch_settles);
     tcase_add_loop_test(
         tests, the_envelope_decides_which_note_is_heard_and_a_written_glissando_stays, 0, 2);

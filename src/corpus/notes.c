@@ -20,6 +20,8 @@ static const double MOST_SPEED = 4;
 static const double CENTS_PER_RISE_DB = 1;
 /* In the choice of an opening, each dB below the sound's loudest counts as so much doubt. */
 static const double CENTS_PER_DB = 0.5;
+/* A start that is below this share of that level is only what comes before the note. */
+static const double LEAD_IN_SHARE = 0.03;
 
 /* A scoop lies this far from its note, and takes at most this share of it. */
 static const double LEAST_SCOOP_CENTS = 20;
@@ -281,7 +283,10 @@ static void add_opening(struct corpus *corpus, struct tuner *tuner,
     struct corpus_unit place = place_at(corpus, index, 0);
     struct grain_read reading = reading_of(corpus, envelope, &place);
     reading.start_seconds = 0;
-    const double own_doubt = tuner_hear(tuner, &reading).doubt_cents;
+    /* A grain that is tuned lower than usual reads less, and must still reach the note. */
+    const bool is_lead_in = analysis_loudest(&sound->analysis, 0, reading.travel_seconds / 4) <
+                            LEAD_IN_SHARE * sound->top_level;
+    const double own_doubt = is_lead_in ? INFINITY : tuner_hear(tuner, &reading).doubt_cents;
     const double at_start = own_doubt + doubt_of_shortening(corpus, &place, &reading);
     if (own_doubt <= CLEAR_DOUBT_CENTS && at_start <= NOTE_DOUBT_CENTS) {
         return;
