@@ -288,6 +288,23 @@ START_TEST(a_target_among_the_corpus_comes_back)
 }
 END_TEST
 
+START_TEST(each_onset_of_a_target_launches_its_own_slice)
+{
+    write_notes();
+    write_cloud(
+        "'trigger': {'follow': 'notes.wav', 'column': 'onset'}, 'length': 0.01, 'rate': 1, "
+        "'amplitude': 1, "
+        "'source': {'file': 'notes.wav', 'slices': 'onsets', 'match': {'target': 'notes.wav'}}");
+    const struct list list = list_parse(shell_ok("granum compile score.json").out);
+    ck_assert_uint_ge(list.rows, NOTES - 1);
+    for (size_t i = 0; i < list.rows; i++) {
+        const double seconds = list_numbers(&list, "position")[i] * NOTES * NOTE_FRAMES / LOW_RATE;
+        ck_assert_double_eq_tol(seconds, list_numbers(&list, "onset")[i], 0.02);
+        ck_assert_double_eq_tol(list_numbers(&list, "amplitude")[i], 1, 1e-6);
+    }
+}
+END_TEST
+
 START_TEST(nothing_repeats_and_layers_keep_to_their_cap)
 {
     write_notes();
@@ -344,6 +361,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_mosaic_follows_its_target_and_beats_random_picks);
     ADD_FOR_EACH(tests, a_mosaic_is_as_loud_as_a_stereo_target_from_any_channels, WIDTHS);
     ADD_FOR_EACH(tests, a_target_among_the_corpus_comes_back, OWN_SETTINGS);
+    tcase_add_test(tests, each_onset_of_a_target_launches_its_own_slice);
     tcase_add_test(tests, nothing_repeats_and_layers_keep_to_their_cap);
     ADD_FOR_EACH(tests, excerpts_threads_vectors_and_the_list_keep_the_bytes, REPEATABLE);
 }

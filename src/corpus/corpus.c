@@ -15,6 +15,9 @@ enum { PITCH_SEARCH_FRAMES = ANALYSIS_RATE_HZ };
 static const double CUT_SHARE = 0.01;
 /* A mosaic needs the quiet parts of its sounds too, for those of its target. */
 static const double TARGET_SILENCE = 1e-4;
+/* A grain that starts this near a slice of its target stands for that slice. A trigger on an onset
+ * can be almost as early. */
+static const double SAME_START_SECONDS = 0.02;
 
 static bool is_cut_at(const struct corpus_sound *sound, int64_t frame)
 {
@@ -86,7 +89,7 @@ static void analyze_sounds(struct corpus *corpus, struct arena *arena,
     for (size_t i = 0; i < sounds; i++) {
         requests[i] = (struct analysis_request){request->sounds[i], descriptors, slicing};
     }
-    requests[sounds] = (struct analysis_request){.sound = plan->target, .descriptors = descriptors};
+    requests[sounds] = (struct analysis_request){plan->target, descriptors, slicing};
     analysis_run(analyses, requests, count, request->threads, request->vector_cap);
     for (size_t i = 0; i < count; i++) {
         *(i < sounds ? &corpus->sounds[i] : &corpus->target) =
@@ -274,6 +277,35 @@ double corpus_pitch_near(const struct corpus_sound *sound, double seconds)
     return sound->pitch_hz;
 }
 
+/* The slice whose start is nearest to a frame, or NULL if there is none. */
+static const struct slice *slice_starting_near(const struct analysis *analysis, double frame)
+{
+    const struct slice *slice = analysis->slices;
+    for (size_t count = analysis->slice_count; count > 1; count -= count / 2) {
+        const struct slice *middle = slice + count / 2;
+        slice =
+            (double)(middle[-1].frames.first + middle->frames.first) / 2 <= frame ? middle : slice;
+    }
+    return analysis->slice_count > 0 ? slice : NULL;
+}
+
+/* The target is described as a slice of the corpus is: over its own slice, if one starts there. */
+static struct description describe_for_slice(const struct corpus *corpus, double seconds)
+{
+    const struct analysis *analysis = &corpus->target.analysis;
+    const double rate_hz = analysis->sound_rate_hz;
+    const struct slice *slice = slice_starting_near(analysis, seconds * rate_hz);
+    if (slice != NULL &&
+        fabs((double)slice->frames.first / rate_hz - seconds) <= SAME_START_SECONDS) {
+        const double from = (double)slice->frames.first / rate_hz;
+        return analysis_describe(analysis, from,
+                                 min_double((double)slice->frames.end / rate_hz,
+                                            from + heard_seconds(&corpus->plan, INFINITY)));
+    }
+    const double mean = corpus->slice_seconds / (double)corpus->unit_count;
+    return analysis_describe(analysis, seconds, seconds + heard_seconds(&corpus->plan, mean));
+}
+
 struct sound_profile corpus_target_at(const struct corpus *corpus, double seconds,
                                       double grain_seconds)
 {
@@ -287,9 +319,7 @@ struct sound_profile corpus_target_at(const struct corpus *corpus, double second
         profile = profile_of_place(plan, analysis,
                                    analysis_frame_at(analysis, seconds + grain_seconds / 2));
     } else {
-        const double mean = corpus->slice_seconds / (double)corpus->unit_count;
-        profile.description =
-            analysis_describe(analysis, seconds, seconds + heard_seconds(plan, mean));
+        profile.description = describe_for_slice(corpus, seconds);
     }
     const bool heard =
         profile.description.value[DESCRIPTOR_LEVEL] > TARGET_SILENCE * corpus->target.top_level;

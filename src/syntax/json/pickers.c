@@ -105,6 +105,19 @@ static bool read_target(struct picker_draft *draft, const struct json *json)
     return draft->plan.target != NULL;
 }
 
+/* A launched cloud goes on through its target from the time of the launch, as it does through a
+ * gesture. */
+static const struct value *usual_target_time(struct reader *reader, struct location where)
+{
+    const struct value *seconds = value_variable(reader->arena, VARIABLE_SECONDS, where);
+    if (reader->launch == NULL) {
+        return seconds;
+    }
+    reader->local_uses++;
+    return value_binary(reader->arena, "+", seconds,
+                        value_constant(reader->arena, reader->launch->seconds, where));
+}
+
 static bool read_inputs(struct picker_draft *draft, struct fields *fields)
 {
     struct reader *reader = draft->reader;
@@ -112,7 +125,7 @@ static bool read_inputs(struct picker_draft *draft, struct fields *fields)
     const bool has_target = json_member(fields->object, "target") != NULL;
     const struct value_spec all = {.salt = draft->picker.salt};
     const struct value **input = draft->picker.input;
-    input[MATCH_AT] = has_target ? value_variable(reader->arena, VARIABLE_SECONDS, where) : NULL;
+    input[MATCH_AT] = has_target ? usual_target_time(reader, where) : NULL;
     input[MATCH_FOLLOW_LEVEL] = value_constant(reader->arena, has_target, where);
     bool read = true;
     for (size_t k = 0; k < MATCH_INPUTS; k++) {
