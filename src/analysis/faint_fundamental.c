@@ -3,10 +3,10 @@
 
 enum { HIGHEST_HARMONIC = 4 };
 
-static const double CLEAR_CORRELATION = 0.97;
-static const double NEAR_CORRELATION = 0.85; /* Of a short period that could be taken for it. */
-static const double HEIGHT_TOLERANCE =
-    0.001;                                /* A lower crest than this allows is not worth a sum. */
+static const double CLEAR_CORRELATION = 0.97; /* The least of a true period. */
+static const double NEAR_CORRELATION = 0.85;  /* Of a short period that could be taken for it. */
+/* A long period is passed over if its crest is this much lower than the short one's. */
+static const double HEIGHT_TOLERANCE = 0.001;
 static const double LAG_TOLERANCE = 0.01; /* As a share of the lag. */
 /* The short period must leave so many times the long one's misfit, which rules out a low partial
  * that is only near a harmonic, as a bar's is. It must also leave this much more, as odd partials

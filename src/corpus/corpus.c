@@ -217,8 +217,8 @@ static size_t target_channels(const struct corpus *corpus)
 {
     size_t most = corpus->plan.speakers;
     for (size_t i = 0; i < corpus->sound_count; i++) {
-        most =
-            corpus->sounds[i].samples->channels > most ? corpus->sounds[i].samples->channels : most;
+        const size_t channels = corpus->sounds[i].samples->channels;
+        most = channels > most ? channels : most;
     }
     const size_t own = corpus->plan.target != NULL ? corpus->plan.target->channels : 1;
     return own < most ? own : most;

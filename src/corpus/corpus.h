@@ -67,7 +67,7 @@ struct corpus {
     enum vector_level vector_cap;
     struct corpus_sound target;
     double target_gain;     /* Brings the target's level among those of the sounds. */
-    size_t target_channels; /* How many of them the mosaic has to match it with. */
+    size_t target_channels; /* The target's, or the mosaic's if it has fewer. */
     double slice_seconds;   /* The sum of them. */
     struct kd_tree index;   /* Of a match, if there are units. */
 };
