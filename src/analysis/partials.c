@@ -131,13 +131,16 @@ static bool is_present(const struct partial_spectrum *spectrum,
                        const struct harmonic_series *series, size_t harmonic)
 {
     const double power = series->power[harmonic];
-    if (power >= ABSENT_SHARE * series->strongest || power < TRACE_SHARE * series->strongest) {
-        return power >= ABSENT_SHARE * series->strongest;
+    if (power >= ABSENT_SHARE * series->strongest) {
+        return true;
+    }
+    if (power < TRACE_SHARE * series->strongest || 4 * spectrum->blur >= series->pitch) {
+        return false;
     }
     const double centre = series->pitch * (double)harmonic;
     const double around =
         band_between(spectrum, centre - series->pitch / 2, centre + series->pitch / 2).power;
-    return power > PROMINENCE * (around - power) && 4 * spectrum->blur < series->pitch;
+    return power > PROMINENCE * (around - power);
 }
 
 /* Two notes are harmonics of a low pitch that nobody plays. A real note may lack its fundamental

@@ -137,6 +137,17 @@ static double heard_seconds(const struct corpus_plan *plan, double otherwise)
     return plan->reach > 0 ? 2.0 * plan->reach / ANALYSIS_RATE_HZ : otherwise;
 }
 
+/* Over as much of it as a grain plays. */
+static struct description describe_slice(const struct corpus_plan *plan,
+                                         const struct analysis *analysis, const struct slice *slice)
+{
+    const double from = (double)slice->frames.first / analysis->sound_rate_hz;
+    const double to = (double)slice->frames.end / analysis->sound_rate_hz;
+    const double heard_to = min_double(to, from + heard_seconds(plan, INFINITY));
+    return heard_to < to || plan->target != NULL ? analysis_describe(analysis, from, heard_to)
+                                                 : slice->description;
+}
+
 static void add_slices(struct corpus *corpus, uint32_t index)
 {
     const struct corpus_plan *plan = &corpus->plan;
@@ -146,11 +157,8 @@ static void add_slices(struct corpus *corpus, uint32_t index)
         const struct slice *slice = &analysis->slices[i];
         const double from = (double)slice->frames.first / analysis->sound_rate_hz;
         const double to = (double)slice->frames.end / analysis->sound_rate_hz;
-        const double heard_to = min_double(to, from + heard_seconds(plan, INFINITY));
-        struct corpus_unit unit = {index, 0, slice->frames, {.description = slice->description}};
-        if (heard_to < to || plan->target != NULL) {
-            unit.profile.description = analysis_describe(analysis, from, heard_to);
-        }
+        const struct corpus_unit unit = {
+            index, 0, slice->frames, {.description = describe_slice(plan, analysis, slice)}};
         if (analysis_loudest(analysis, from, to) >= plan->silence * sound->top_level &&
             unit.profile.description.value[DESCRIPTOR_LEVEL] > 0) {
             add_unit(corpus, unit);
@@ -290,17 +298,14 @@ static const struct slice *slice_starting_near(const struct analysis *analysis, 
 }
 
 /* The target is described as a slice of the corpus is: over its own slice, if one starts there. */
-static struct description describe_for_slice(const struct corpus *corpus, double seconds)
+static struct description describe_target(const struct corpus *corpus, double seconds)
 {
     const struct analysis *analysis = &corpus->target.analysis;
     const double rate_hz = analysis->sound_rate_hz;
     const struct slice *slice = slice_starting_near(analysis, seconds * rate_hz);
     if (slice != NULL &&
         fabs((double)slice->frames.first / rate_hz - seconds) <= SAME_START_SECONDS) {
-        const double from = (double)slice->frames.first / rate_hz;
-        return analysis_describe(analysis, from,
-                                 min_double((double)slice->frames.end / rate_hz,
-                                            from + heard_seconds(&corpus->plan, INFINITY)));
+        return describe_slice(&corpus->plan, analysis, slice);
     }
     const double mean = corpus->slice_seconds / (double)corpus->unit_count;
     return analysis_describe(analysis, seconds, seconds + heard_seconds(&corpus->plan, mean));
@@ -319,7 +324,7 @@ struct sound_profile corpus_target_at(const struct corpus *corpus, double second
         profile = profile_of_place(plan, analysis,
                                    analysis_frame_at(analysis, seconds + grain_seconds / 2));
     } else {
-        profile.description = describe_for_slice(corpus, seconds);
+        profile.description = describe_target(corpus, seconds);
     }
     const bool heard =
         profile.description.value[DESCRIPTOR_LEVEL] > TARGET_SILENCE * corpus->target.top_level;

@@ -219,7 +219,7 @@ static double timbre_error(const struct cosine_basis *basis, const struct band_p
 /* Looks for units that err the opposite way from the mix so far, and adds the one that brings it
  * nearest to the wanted timbre. Returns false if none is worth it. */
 static bool add_filling_layer(struct match_search *search, const struct cosine_basis *basis,
-                              struct band_powers *mix)
+                              double most_error_db, struct band_powers *mix)
 {
     const struct corpus_unit *units = search->matcher->corpus->units;
     const float *wanted = search->query->wanted.description.timbre;
@@ -233,8 +233,6 @@ static bool add_filling_layer(struct match_search *search, const struct cosine_b
     struct neighbour found[LIMIT_CANDIDATES];
     const size_t count = find_fitting(search, &opposite, LAYER_CANDIDATES, found);
     const struct band_powers before = *mix;
-    const double most_error_db =
-        search->fits ? fit_unit(search, match->unit[0]).error_db + MOST_LAYER_MISFIT_DB : 0;
     float share = 0;
     for (size_t i = 0; i < count; i++) {
         if (search->fits && fit_unit(search, found[i].index).error_db > most_error_db) {
@@ -275,8 +273,10 @@ static void add_filling_layers(struct match_search *search)
     }
     const struct corpus_unit *first = &search->matcher->corpus->units[search->match.unit[0]];
     struct band_powers mix = powers_of(&basis, first->profile.description.timbre);
+    const double most_error_db =
+        search->fits ? fit_unit(search, search->match.unit[0]).error_db + MOST_LAYER_MISFIT_DB : 0;
     while (search->match.layers < search->query->layers &&
-           add_filling_layer(search, &basis, &mix)) {
+           add_filling_layer(search, &basis, most_error_db, &mix)) {
     }
 }
 
